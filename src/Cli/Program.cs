@@ -1,0 +1,1 @@
+return await new System.CommandLine.RootCommand("ExpectGrid").Parse(args).InvokeAsync();
