@@ -1,1 +1,1 @@
-return await new System.CommandLine.RootCommand("ExpectGrid").Parse(args).InvokeAsync();
+return await ExpectGrid.Cli.CommandLine.RunAsync(args);

@@ -1,0 +1,21 @@
+using System.CommandLine;
+
+namespace ExpectGrid.Cli;
+
+/// <summary>All verbs, in the order of the help.</summary>
+internal static class Verbs
+{
+    /// <summary>Lazy: a group of verbs is built, and its assemblies are loaded, only when the enumeration reaches it.</summary>
+    public static IEnumerable<Command> All() => Groups().SelectMany(group => group());
+
+    private static IEnumerable<Func<IEnumerable<Command>>> Groups()
+    {
+        yield return Sessions.SpawnVerbs.All;
+
+        yield return Matching.DialogueVerbs.All;
+
+        yield return Sessions.SessionVerbs.All;
+
+        yield return Matching.TriggerVerbs.All;
+    }
+}
