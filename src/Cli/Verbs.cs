@@ -17,5 +17,7 @@ internal static class Verbs
         yield return Sessions.SessionVerbs.All;
 
         yield return Matching.TriggerVerbs.All;
+
+        yield return Rows.ParseVerb.All;
     }
 }

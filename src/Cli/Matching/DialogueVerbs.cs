@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using ExpectGrid.Cli.Rows;
 using ExpectGrid.Cli.Sessions;
 using ExpectGrid.Engine.Files;
 
@@ -93,6 +94,8 @@ internal static class DialogueVerbs
         var keepRunning = Flags.Switch("--keep-running", "Leave a command that times out running.");
         var requestId = Flags.RequestId();
         var verb = new Verb("run", "Run a command in a session, print only its output, and exit with its code.") { id, command };
+        var rows = new RowOptions();
+        rows.AddTo(verb);
         Array.ForEach<Option>([answers, secretAnswers, mode, timeout, idle, keepRunning, requestId, Verb.Json], verb.Add);
         return verb.Runs(async call =>
         {
@@ -103,6 +106,7 @@ internal static class DialogueVerbs
                     .. call.Pairs(answers).Select(answer => new Answer(answer.Key, Input.Line(answer.Value))),
                     .. call.Pairs(secretAnswers).Select(answer => new Answer(answer.Key, Input.Line(Secret.FromEnvironment(answer.Value)))),
                 ],
+                Parser = rows.Parser(call.Parsed),
                 Mode = call.Get(mode),
                 Timeout = call.Get(timeout),
                 IdleTimeout = call.Get(idle),
@@ -111,11 +115,11 @@ internal static class DialogueVerbs
             };
             try
             {
-                return Print(call, await call.Session(id).RunAsync(string.Join(' ', call.Get(command)), options, call.Cancellation), null);
+                return Print(call, await call.Session(id).RunAsync(string.Join(' ', call.Get(command)), options, call.Cancellation), null, rows);
             }
             catch (RunException failure)
             {
-                return Print(call, failure.Result, failure);
+                return Print(call, failure.Result, failure, rows);
             }
         });
     }
@@ -133,9 +137,14 @@ internal static class DialogueVerbs
         return miss is null ? ExitCodes.Success : Fail(miss);
     }
 
-    private static int Print(Invocation call, RunResult result, RunException? failure)
+    private static int Print(Invocation call, RunResult result, RunException? failure, RowOptions rows)
     {
-        call.Print(() => ResultJson.Of(result).WithError(failure), result.Output.Length == 0 ? null : result.Output);
+        call.Print(() => ResultJson.Of(result).WithError(failure), result.Output.Length == 0 || result.Rows is not null ? null : result.Output);
+        if (result.Rows is not null && !call.Json)
+        {
+            rows.Print(call.Parsed, result.Rows);
+        }
+
         if (result.Truncated)
         {
             CommandLine.Note($"The output lacks its start. 'expectgrid log --from {result.StartOffset}' has all of it.");

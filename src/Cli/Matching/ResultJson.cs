@@ -26,7 +26,7 @@ internal static class ResultJson
         ["exit_code"] = result.ExitCode,
         ["signal"] = result.Signal,
         ["error"] = result.Error,
-        ["rows"] = null,
+        ["rows"] = result.Rows is { } rows ? Rows.RowWriter.ToJson(rows) : null,
         ["prompt"] = result.Prompt,
         ["hints"] = JsonOutput.Array(result.Hints),
         ["truncated"] = result.Truncated,

@@ -12,6 +12,7 @@ public sealed partial class GridSession
     public async Task<RunResult> RunAsync(string command, RunOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
+        var profile = options.Parser is { NeedsProfile: true } ? (await GetInfoAsync(cancellationToken).ConfigureAwait(false)).Profile : null;
         var request = new Wire.RunRequest
         {
             Session = Id,
@@ -21,6 +22,7 @@ public sealed partial class GridSession
             IdleTimeout = options.IdleTimeout.ToWire(),
             KeepRunning = options.KeepRunning,
             Answers = { options.Answers.Select(answer => new Wire.Answer { Question = answer.Question.ToWire(), Reply = answer.Reply.ToWire() }) },
+            Parser_ = options.Parser?.ToMessage(profile, command),
             Mode = options.Mode ?? "",
         };
         var response = (await CallAsync(new() { Run = request }, cancellationToken).ConfigureAwait(false)).Run;

@@ -15,6 +15,9 @@ public sealed partial record RunOptions
     /// <summary>Answers to the command's questions.</summary>
     public IReadOnlyList<Answer> Answers { get; init; } = [];
 
+    /// <summary>Turns the output into <see cref="RunResult.Rows"/>. Default: none.</summary>
+    public RowParser? Parser { get; init; }
+
     /// <summary>A mode of the device's profile to run the command in, as in <c>configure</c>. Default: the current one.</summary>
     public string? Mode { get; init; }
 

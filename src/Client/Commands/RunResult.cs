@@ -20,6 +20,9 @@ public sealed partial record RunResult
     /// <summary>Why the command failed without an exit code: a device's error text, a timeout, a dropped link.</summary>
     public string? Error { get; init; }
 
+    /// <summary>The output as rows, if the command had a <see cref="RunOptions.Parser"/> and finished.</summary>
+    public RowSet? Rows { get; init; }
+
     /// <summary>A device's prompt after the command.</summary>
     public string? Prompt { get; init; }
 
@@ -45,6 +48,7 @@ public sealed partial record RunResult
         ExitCode = response.HasExitCode ? response.ExitCode : null,
         Signal = response.Signal.OrNull(),
         Error = response.Error.OrNull(),
+        Rows = response.Rows is { } rows ? RowSet.FromMessage(rows) : null,
         Prompt = response.Prompt.OrNull(),
         StartOffset = response.StartOffset,
         EndOffset = response.EndOffset,
