@@ -19,5 +19,7 @@ internal static class Verbs
         yield return Matching.TriggerVerbs.All;
 
         yield return Rows.ParseVerb.All;
+
+        yield return Hosting.HostingVerbs.All;
     }
 }

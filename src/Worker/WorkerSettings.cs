@@ -20,6 +20,9 @@ internal sealed record WorkerSettings
     /// <summary>The worker is the user's own machine, not a node of a cluster.</summary>
     public bool IsLocalGrid { get; init; }
 
+    /// <summary>The node is a gateway: it takes no session or job, and has no files.</summary>
+    public bool IsGateway { get; init; }
+
     /// <summary>Holds secrets that calls name, a folder for each namespace. Null if there is none.</summary>
     public string? SecretsFolder { get; init; }
 

@@ -70,7 +70,7 @@ internal sealed class SessionRoute(string id, string sessionNamespace, string ow
         var dead = await workers.IsDeadAsync(owner);
         if (dead && !SessionStore.IsOver(record.Session))
         {
-            await store.MarkLostAsync(record, $"The worker '{record.Session.Worker}' died or was cut off.");
+            await store.MarkLostAsync(record, SessionStore.WorkerDied(record.Session));
         }
 
         _ownerIsDead = dead;

@@ -26,6 +26,9 @@ internal sealed class SessionStore(Database database)
 
     public static bool IsOver(Session session) => session.State is SessionState.Ended or SessionState.Failed or SessionState.Lost;
 
+    /// <summary>The reason of a session that is lost in a cluster.</summary>
+    public static string WorkerDied(Session session) => $"The worker '{session.Worker}' died or was cut off.";
+
     /// <param name="maxLive">How many live sessions the namespace may have.</param>
     public Task<InsertOutcome> InsertAsync(SessionRecord record, int? maxLive = null) => database.InTransactionAsync(async transaction =>
     {
@@ -142,9 +145,9 @@ internal sealed class SessionStore(Database database)
             $"UPDATE sessions SET state = {session.State}, end_time = {EndTime(session)}, data = {session.ToByteArray()} WHERE id = {session.Id} AND end_time IS NULL");
     }
 
-    /// <summary>Deletes up to <paramref name="count"/> sessions that ended before a time, and returns their ids.</summary>
-    public Task<List<string>> DeleteEndedBeforeAsync(DateTimeOffset time, int count) => database.QueryAsync(
-        $"DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE end_time < {time} LIMIT {count}) RETURNING id", row => row.GetString(0));
+    /// <summary>The ids of up to <paramref name="count"/> sessions that ended before a time.</summary>
+    public Task<List<string>> EndedBeforeAsync(DateTimeOffset time, int count) =>
+        database.QueryAsync($"SELECT id FROM sessions WHERE end_time < {time} LIMIT {count}", row => row.GetString(0));
 
     private static SessionRecord Read(DbDataReader row) =>
         new(Session.Parser.ParseFrom(row.GetFieldValue<byte[]>(0)), row.GetString(1), row.GetString(2), (int)row.GetInt64(3));

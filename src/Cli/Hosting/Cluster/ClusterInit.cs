@@ -1,0 +1,27 @@
+using System.CommandLine;
+using ExpectGrid.Storage;
+
+namespace ExpectGrid.Cli.Hosting.Cluster;
+
+/// <summary>`init`. Safe to run again: it adds only what is missing.</summary>
+internal static class ClusterInit
+{
+    public static async Task RunAsync(ParseResult line)
+    {
+        var folder = Settings.Certs.Required(line);
+        var hosts = Settings.Host.List(line);
+        var renew = Settings.Renew.IsOn(line);
+        if (hosts.FirstOrDefault(host => Uri.CheckHostName(host.StartsWith("*.", StringComparison.Ordinal) ? host[2..] : host) == UriHostNameType.Unknown) is { } bad)
+        {
+            throw Settings.Host.Invalid(bad, "a host name or an IP address, with no scheme or port");
+        }
+
+        await using var database = Settings.KeysOnly.IsOn(line) ? null : await Database.OpenPostgresAsync(Settings.Database.Required(line), migrate: true);
+        if (KeyWriter.Write(folder, hosts, renew) is [_, ..] written)
+        {
+            await Console.Error.WriteLineAsync($"Wrote to {folder}: {string.Join(", ", written)}.");
+        }
+
+        _ = new ClusterKeys(folder);
+    }
+}

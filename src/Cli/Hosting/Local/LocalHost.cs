@@ -1,0 +1,131 @@
+using System.CommandLine;
+using System.Text;
+using ExpectGrid.Contracts;
+using ExpectGrid.Storage;
+using ExpectGrid.Worker;
+using ExpectGrid.Worker.Records;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Configuration;
+
+namespace ExpectGrid.Cli.Hosting.Local;
+
+/// <summary>The local grid: a gateway and a worker in one process, on SQLite and a Unix socket.</summary>
+internal static class LocalHost
+{
+    private const int MaxSocketPathBytes = 103;
+
+    private static readonly TimeSpan BackgroundIdleExit = TimeSpan.FromMinutes(10);
+
+    /// <param name="onReady">Given for a grid in the background. Called when it answers.</param>
+    public static async Task RunAsync(ParseResult line, Action? onReady)
+    {
+        var grid = new LocalGrid();
+        var level = Node.ReadLogLevel(line);
+        var idleExit = Settings.IdleExit.Duration(line) ?? (onReady is null ? TimeSpan.Zero : BackgroundIdleExit);
+        var settings = Node.WithLimits(
+            new WorkerSettings { Name = "local", Home = grid.Home, AllowLocal = true, IsLocalGrid = true, MaxSessions = int.MaxValue, SecretsFolder = Path.Combine(grid.Home, "secrets") },
+            line);
+        Home.Prepare(grid.Home);
+        if (!await TakeHomeAsync(grid))
+        {
+            if (onReady is null)
+            {
+                throw new StartException($"A grid already runs in {grid.Home}. `expectgrid stop` stops it.");
+            }
+
+            onReady();
+            return;
+        }
+
+        File.Delete(grid.SocketFile);
+        await using var database = await Database.OpenSqliteAsync(Home.Touch(Path.Combine(grid.Home, "grid.db")));
+        Home.Write(grid.PidFile, $"{Environment.ProcessId}\n");
+
+        using var folder = Encoding.UTF8.GetByteCount(grid.SocketFile) > MaxSocketPathBytes ? Posix.OpenFolder(grid.Home) : null;
+        var socket = folder is null ? grid.SocketFile : $"/proc/self/fd/{folder.DangerousGetHandle()}/{Path.GetFileName(grid.SocketFile)}";
+        var builder = Node.WithListener(kestrel => kestrel.ListenUnixSocket(socket, listener => listener.Protocols = HttpProtocols.Http2));
+        builder.AddNode(level, database, settings, () => KeyRing.Local(Home.PrivateSubfolder(grid.Home, "keys")), JoinAlone);
+
+        var app = builder.Build();
+        var worker = app.Services.GetRequiredService<WorkerIdentity>();
+        app.Use((context, next) => ServeAsync(worker, context, next));
+
+        // With its socket gone, a new client starts the next grid, which waits for this one's lock.
+        using var unlink = worker.Draining.Register(() => File.Delete(grid.SocketFile));
+        await app.Services.GetRequiredService<LostSessions>().MarkAllAsync();
+        await Node.RunAsync(app, async () =>
+        {
+            File.SetUnixFileMode(grid.SocketFile, Home.OwnerOnly);
+            Node.Say(app, $"The local grid in {grid.Home} is ready.");
+            onReady?.Invoke();
+            if (idleExit > TimeSpan.Zero && await BecomesIdleAsync(worker, idleExit))
+            {
+                Node.Say(app, "There has been no live session or client for a while.");
+                app.Services.GetRequiredService<WorkerDrain>().Request(TimeSpan.Zero);
+            }
+        });
+        File.Delete(grid.PidFile);
+    }
+
+    /// <summary>False if another grid answers in this home. One that is starting or stopping is waited for.</summary>
+    private static async Task<bool> TakeHomeAsync(LocalGrid grid)
+    {
+        var limit = Task.Delay(LocalStop.Limit);
+        while (!Home.TryTake(grid.Home))
+        {
+            if (await grid.IsRunningAsync())
+            {
+                return false;
+            }
+
+            if (limit.IsCompleted)
+            {
+                throw new StartException($"Another process holds {grid.LockFile} and does not answer. End it; {grid.PidFile} has its id.");
+            }
+
+            await Task.Delay(LocalStop.PollPause);
+        }
+
+        return true;
+    }
+
+    private static void JoinAlone(ISiloBuilder silo)
+    {
+        // The address only names the silo. Nothing listens on it, and no other silo exists to dial it.
+        silo.UseLocalhostClustering(gatewayPort: 0, serviceId: "expectgrid", clusterId: "expectgrid");
+        silo.Configure<SiloOptions>(options => options.SiloName = WorkerDirectory.SiloNameOf(WorkerSettings.DefaultPool, "local"));
+        foreach (var factory in silo.Services.Where(service => service.IsKeyedService && service.ServiceType == typeof(IConnectionListenerFactory)).ToList())
+        {
+            silo.Services.Remove(factory);
+            silo.Services.AddKeyedSingleton<IConnectionListenerFactory, NoListener>(factory.ServiceKey);
+        }
+    }
+
+    private static async Task ServeAsync(WorkerIdentity worker, HttpContext context, RequestDelegate next)
+    {
+        using var awake = worker.KeepAwake();
+        if (worker.IsDraining)
+        {
+            // To a gRPC client this is UNAVAILABLE, so it repeats the call on the next grid.
+            context.Response.StatusCode = StatusCodes.Status503ServiceUnavailable;
+            return;
+        }
+
+        await next(context);
+    }
+
+    /// <summary>False if the grid is told to stop first.</summary>
+    private static async Task<bool> BecomesIdleAsync(WorkerIdentity worker, TimeSpan limit)
+    {
+        while (!worker.IsDraining && limit - worker.IdleFor is { Ticks: > 0 } left)
+        {
+            await Task.Delay(left < TimeSpan.FromDays(1) ? left : TimeSpan.FromDays(1), worker.Draining).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return !worker.IsDraining;
+    }
+}

@@ -1,0 +1,25 @@
+using ExpectGrid.Storage.Sessions;
+using Microsoft.Extensions.Logging;
+
+namespace ExpectGrid.Worker.Records;
+
+/// <summary>Deletes the sessions that ended longer ago than they are kept for.</summary>
+internal sealed class Retention(SessionStore store, WorkerSettings settings, ILogger<Retention> logger) : Chore(logger)
+{
+    private const int Batch = 100;
+
+    protected override async Task RunRoundAsync(CancellationToken stopping)
+    {
+        var before = DateTimeOffset.UtcNow - settings.Retention;
+        while (!stopping.IsCancellationRequested && await store.EndedBeforeAsync(before, Batch) is [_, ..] ids)
+        {
+            foreach (var id in ids)
+            {
+                await store.DeleteAsync(id);
+            }
+        }
+    }
+
+    protected override Task PauseAsync(CancellationToken stopping) =>
+        Task.Delay(TimeSpan.FromSeconds(Math.Clamp(settings.Retention.TotalSeconds / 10, 0.5, 3600)), stopping);
+}

@@ -1,0 +1,24 @@
+using ExpectGrid.Worker.Records;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace ExpectGrid.Worker;
+
+internal static class WorkerServices
+{
+    /// <summary>Every node has these. A gateway takes no session, but serves stored ones when no worker is left.</summary>
+    public static IServiceCollection AddWorker(this IServiceCollection services, WorkerSettings settings)
+    {
+        services.AddSingleton(settings).AddSingleton<WorkerIdentity>().AddSingleton<WorkerDrain>().AddSingleton<RecordWriter>().AddSingleton<LostSessions>();
+        if (!settings.IsLocalGrid)
+        {
+            services.AddHostedService(provider => provider.GetRequiredService<LostSessions>());
+        }
+
+        if (!settings.IsGateway)
+        {
+            services.AddHostedService<Retention>();
+        }
+
+        return services;
+    }
+}
