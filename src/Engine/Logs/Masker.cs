@@ -192,16 +192,15 @@ internal sealed class Masker(ISessionLog log)
 
     private sealed class Blanket(byte[] marker)
     {
+        private readonly MarkerWatch watch = new(marker);
         private TextFilter filter;
-        private int matched;
 
         /// <summary>Returns whether the marker has passed.</summary>
         public bool Cover(Span<byte> output)
         {
             foreach (ref var b in output)
             {
-                matched = b == marker[matched] ? matched + 1 : b == marker[0] ? 1 : 0;
-                if (matched == marker.Length)
+                if (watch.EndsWith(b))
                 {
                     return true;
                 }

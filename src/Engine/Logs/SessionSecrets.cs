@@ -10,10 +10,12 @@ internal sealed class SessionSecrets(Transcript transcript, TextCodec codec)
     private const int ShortestMaskedEverywhere = 8;
 
     private ImmutableHashSet<string> known = [];
+    private ImmutableHashSet<string> unquoted = [];
 
     /// <summary>Masks a value in all later output, if it is long enough.</summary>
     public void Add(string value)
     {
+        ImmutableInterlocked.Update(ref unquoted, set => set.Union(Lines(value).Select(line => Unquoted(line) is { Length: > 0 } bare ? bare : line)));
         foreach (var line in Lines(value).Where(line => line.Length >= ShortestMaskedEverywhere))
         {
             ImmutableInterlocked.Update(ref known, set => set.Add(line));
@@ -43,7 +45,14 @@ internal sealed class SessionSecrets(Transcript transcript, TextCodec codec)
             .Aggregate(text, (rest, secret) => rest.Replace(secret, new string('*', secret.Length), StringComparison.Ordinal));
     }
 
-    public bool AppearIn(string text) => known.Any(secret => text.Contains(secret, StringComparison.Ordinal));
+    /// <summary>Whether a command holds a secret of any length, however it is quoted.</summary>
+    public bool AppearIn(string text)
+    {
+        var bare = unquoted.IsEmpty ? "" : Unquoted(text);
+        return unquoted.Any(secret => bare.Contains(secret, StringComparison.Ordinal) || text.Contains(secret, StringComparison.Ordinal));
+    }
+
+    private static string Unquoted(string text) => string.Concat(text.Split('\'', '"', '\\'));
 
     // A terminal changes line ends, so a secret of several lines is masked line by line.
     private static string[] Lines(string value) => value.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);

@@ -25,6 +25,8 @@ internal sealed class Transcript(ISessionLog log)
     /// <summary>Once true, <see cref="End"/> is final. So read this first.</summary>
     public bool Ended => ended;
 
+    public bool HasSecrets => masker is not null;
+
     /// <summary>A <see cref="Stopwatch"/> timestamp.</summary>
     public long LastOutput => Volatile.Read(ref lastOutput);
 

@@ -49,6 +49,23 @@ internal sealed class ViewReader(Transcript transcript, TextCodec codec)
         return written;
     }
 
+    /// <summary>Moves over at most <paramref name="most"/> characters, and returns how many there were.</summary>
+    public int Skip(ref ReadPosition position, long stop, View view, int most = int.MaxValue)
+    {
+        var scratch = ArrayPool<char>.Shared.Rent(ChunkBytes);
+        var skipped = 0;
+        while (skipped < most && Read(ref position, stop, scratch.AsSpan(0, Math.Min(ChunkBytes, most - skipped)), view) is var read and > 0)
+        {
+            skipped += read;
+        }
+
+        ArrayPool<char>.Shared.Return(scratch);
+        return skipped;
+    }
+
+    /// <summary>The last characters before an offset, with secrets masked.</summary>
+    public string ReadTail(long start, long stop, View view, int bytes) => ReadText(new(Math.Max(start, stop - bytes)), stop, view, masked: true);
+
     /// <summary>The text between two places, of which the log may have dropped the start.</summary>
     public string ReadText(ReadPosition start, long stop, View view, bool masked)
     {

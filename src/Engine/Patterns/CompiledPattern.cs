@@ -9,6 +9,13 @@ namespace ExpectGrid.Engine.Patterns;
 internal readonly record struct Hit(int Index, int Length)
 {
     public int End => Index + Length;
+
+    /// <summary>Widened so that it cuts no surrogate pair, which a regex's dot can do.</summary>
+    public Hit OfWholeCharacters(ReadOnlySpan<char> text)
+    {
+        var start = Index > 0 && Index < text.Length && char.IsLowSurrogate(text[Index]) ? Index - 1 : Index;
+        return new(start, (End < text.Length && char.IsLowSurrogate(text[End]) ? End + 1 : End) - start);
+    }
 }
 
 internal sealed record GroupHit(int Number, string Name, Hit Place);
@@ -66,11 +73,11 @@ internal sealed class CompiledPattern
     }
 
     /// <summary>The first match that starts at or after <paramref name="from"/>.</summary>
-    public ValueTask<Hit?> FindAsync(ReadOnlyMemory<char> text, int from = 0)
+    public ValueTask<Hit?> FindAsync(ReadOnlyMemory<char> text, int from = 0, bool skipEmpty = false)
     {
         if (regex is not null)
         {
-            return regex.RunAsync(text.Length - from, (text, from), First);
+            return regex.RunAsync(text.Length - from, (text, from, skipEmpty), First);
         }
 
         var index = text.Span[from..].IndexOf(Pattern.Source, Pattern.IgnoreCase ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal);
@@ -78,7 +85,7 @@ internal sealed class CompiledPattern
     }
 
     /// <summary>The match of a regex or glob at the very start of the text.</summary>
-    public ValueTask<Hit?> FindAtStartAsync(ReadOnlyMemory<char> text) => anchored!.Value.RunAsync(0, (text, 0), First);
+    public ValueTask<Hit?> FindAtStartAsync(ReadOnlyMemory<char> text, bool skipEmpty) => anchored!.Value.RunAsync(0, (text, 0, skipEmpty), First);
 
     /// <summary>The groups that took part in a match.</summary>
     public async ValueTask<IReadOnlyList<GroupHit>> GroupsAsync(ReadOnlyMemory<char> text, Hit hit)
@@ -102,10 +109,17 @@ internal sealed class CompiledPattern
             new GroupHit(regex.Quick.GroupNumberFromName(group.Name), RegexTranslator.UserName(group.Name), new(start + group.Index, group.Length)))];
     }
 
-    private static Hit? First(Regex regex, (ReadOnlyMemory<char> Text, int From) search)
+    private static Hit? First(Regex regex, (ReadOnlyMemory<char> Text, int From, bool SkipEmpty) search)
     {
-        var matches = regex.EnumerateMatches(search.Text.Span, search.From);
-        return matches.MoveNext() ? new Hit(matches.Current.Index, matches.Current.Length) : null;
+        foreach (var match in regex.EnumerateMatches(search.Text.Span, search.From))
+        {
+            if (match.Length > 0 || !search.SkipEmpty)
+            {
+                return new(match.Index, match.Length);
+            }
+        }
+
+        return null;
     }
 
     private ValueTask<Match> MatchAsync(ReadOnlyMemory<char> text, int from) =>

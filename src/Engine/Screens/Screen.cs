@@ -28,6 +28,9 @@ internal sealed class Screen
     /// <summary>From 0.</summary>
     public int CursorCol => _terminal.Cursor.Col;
 
+    /// <summary>The arrow keys are to be sent as ESC O and a letter.</summary>
+    public bool ApplicationCursorKeys => _terminal.Modes.Private.ContainsKey(1);
+
     public void Feed(ReadOnlySpan<char> text) => _parser.Feed(text);
 
     /// <summary>Cuts or pads the rows. Text is not wrapped anew.</summary>
