@@ -1,5 +1,6 @@
 using System.CommandLine;
 using ExpectGrid.Storage;
+using ExpectGrid.Storage.Access;
 
 namespace ExpectGrid.Cli.Hosting.Cluster;
 
@@ -23,5 +24,19 @@ internal static class ClusterInit
         }
 
         _ = new ClusterKeys(folder);
+        if (database is null)
+        {
+            return;
+        }
+
+        // Last, because the token is shown once: an earlier failure must not use it up.
+        if (await new TokenStore(database).CreateFirstAdminAsync() is { } token)
+        {
+            Console.WriteLine(token);
+        }
+        else
+        {
+            await Console.Error.WriteLineAsync($"The database at {database.Location} is up to date. It has an admin token already, so none is made.");
+        }
     }
 }

@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
+using ExpectGrid.Gateway;
+using ExpectGrid.Gateway.Access;
 using ExpectGrid.Worker;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
@@ -15,6 +17,7 @@ internal static class GatewayHost
     {
         Settings.Listen.Required(line);
         var listeners = Settings.Listen.List(line).Select(ReadListener).ToList();
+        var gateway = new GatewaySettings { Oidc = ReadOidc(line) };
         await using var node = await ClusterNode.PrepareAsync(line);
         var tls = listeners.Exists(listener => listener.Tls) ? ReadTls(node.Keys.Folder) : null;
 
@@ -31,7 +34,9 @@ internal static class GatewayHost
 
         // It takes no session. It has a worker's services so that it can serve stored sessions when no worker is left, and it keeps no file.
         node.AddTo(builder, new WorkerSettings { Name = "gateway", Home = "/nonexistent", MaxSessions = 0, IsGateway = true }, "gateway");
+        builder.Services.AddGateway(gateway);
         var app = builder.Build();
+        app.MapGateway();
         await Node.RunAsync(app, () =>
         {
             Node.Say(app, $"The gateway at {string.Join(", ", app.Urls)} is ready.");
@@ -77,5 +82,29 @@ internal static class GatewayHost
         }
 
         return new() { ServerCertificate = certificate, ServerCertificateChain = ClusterKeys.ReadPublic(folder, "tls.crt") };
+    }
+
+    private static OidcSettings? ReadOidc(ParseResult line)
+    {
+        Setting[] all = [Settings.OidcIssuer, Settings.OidcAudience, Settings.OidcRoleClaim, Settings.OidcNamespaceClaim, Settings.OidcNameClaim];
+        if (Array.TrueForAll(all, setting => setting.Text(line) is null))
+        {
+            return null;
+        }
+
+        try
+        {
+            var oidc = new OidcSettings(Settings.OidcIssuer.Required(line), Settings.OidcAudience.Required(line));
+            return oidc with
+            {
+                RoleClaim = Settings.OidcRoleClaim.Text(line) ?? oidc.RoleClaim,
+                NamespaceClaim = Settings.OidcNamespaceClaim.Text(line) ?? oidc.NamespaceClaim,
+                NameClaim = Settings.OidcNameClaim.Text(line) ?? oidc.NameClaim,
+            };
+        }
+        catch (ArgumentException error)
+        {
+            throw new StartException(error.Message, error);
+        }
     }
 }

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using System.Text;
 using ExpectGrid.Contracts;
+using ExpectGrid.Gateway;
 using ExpectGrid.Storage;
+using ExpectGrid.Storage.Access;
 using ExpectGrid.Worker;
 using ExpectGrid.Worker.Records;
 using Microsoft.AspNetCore.Builder;
@@ -43,16 +45,19 @@ internal static class LocalHost
 
         File.Delete(grid.SocketFile);
         await using var database = await Database.OpenSqliteAsync(Home.Touch(Path.Combine(grid.Home, "grid.db")));
+        await WriteTokenAsync(grid, database);
         Home.Write(grid.PidFile, $"{Environment.ProcessId}\n");
 
         using var folder = Encoding.UTF8.GetByteCount(grid.SocketFile) > MaxSocketPathBytes ? Posix.OpenFolder(grid.Home) : null;
         var socket = folder is null ? grid.SocketFile : $"/proc/self/fd/{folder.DangerousGetHandle()}/{Path.GetFileName(grid.SocketFile)}";
         var builder = Node.WithListener(kestrel => kestrel.ListenUnixSocket(socket, listener => listener.Protocols = HttpProtocols.Http2));
         builder.AddNode(level, database, settings, () => KeyRing.Local(Home.PrivateSubfolder(grid.Home, "keys")), JoinAlone);
+        builder.Services.AddGateway(new GatewaySettings());
 
         var app = builder.Build();
         var worker = app.Services.GetRequiredService<WorkerIdentity>();
         app.Use((context, next) => ServeAsync(worker, context, next));
+        app.MapGateway();
 
         // With its socket gone, a new client starts the next grid, which waits for this one's lock.
         using var unlink = worker.Draining.Register(() => File.Delete(grid.SocketFile));
@@ -91,6 +96,16 @@ internal static class LocalHost
         }
 
         return true;
+    }
+
+    private static async Task WriteTokenAsync(LocalGrid grid, Database database)
+    {
+        var old = File.Exists(grid.TokenFile) ? (await File.ReadAllTextAsync(grid.TokenFile)).Trim() : null;
+        var token = await new TokenStore(database).EnsureAdminAsync(old, Environment.UserName);
+        if (token != old)
+        {
+            Home.Write(grid.TokenFile, token + "\n");
+        }
     }
 
     private static void JoinAlone(ISiloBuilder silo)
