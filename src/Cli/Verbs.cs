@@ -20,6 +20,14 @@ internal static class Verbs
 
         yield return Rows.ParseVerb.All;
 
+        yield return Admin.TokenVerbs.All;
+
+        yield return Admin.NamespaceVerbs.All;
+
+        yield return Admin.AuditVerb.All;
+
+        yield return Admin.WorkerVerbs.All;
+
         yield return Hosting.HostingVerbs.All;
     }
 }

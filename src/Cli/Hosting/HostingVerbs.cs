@@ -39,7 +39,7 @@ internal static class HostingVerbs
         yield return Verb(
             "gateway",
             "Run a cluster's gateway, which serves the API and the viewer.",
-            [.. node, Settings.Listen, Settings.OidcIssuer, Settings.OidcAudience, Settings.OidcRoleClaim, Settings.OidcNamespaceClaim, Settings.OidcNameClaim, Settings.LogLevel],
+            [.. node, Settings.Listen, Settings.OidcIssuer, Settings.OidcAudience, Settings.OidcRoleClaim, Settings.OidcNamespaceClaim, Settings.OidcNameClaim, Settings.AuditRetention, Settings.LogLevel],
             GatewayHost.RunAsync);
     }
 

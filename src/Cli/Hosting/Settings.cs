@@ -18,6 +18,7 @@ internal static class Settings
     public static readonly Setting OidcRoleClaim = new("--oidc-role-claim", "NAME", "The claim with the role. Default: expectgrid_role.");
     public static readonly Setting OidcNamespaceClaim = new("--oidc-namespace-claim", "NAME", "The claim with the namespace. Default: expectgrid_namespace.");
     public static readonly Setting OidcNameClaim = new("--oidc-name-claim", "NAME", "The claim with the caller's name. Default: sub.");
+    public static readonly Setting AuditRetention = new("--audit-retention", "TIME", "How long audit events are kept. Default: 400d.");
 
     public static readonly Setting Name = new("--name", "NAME", "The worker's name, unique in the cluster.");
     public static readonly Setting Pool = new("--pool", "NAME", "The pool that it serves. Default: default.");

@@ -18,6 +18,11 @@ internal static class GatewayHost
         Settings.Listen.Required(line);
         var listeners = Settings.Listen.List(line).Select(ReadListener).ToList();
         var gateway = new GatewaySettings { Oidc = ReadOidc(line) };
+        if (Settings.AuditRetention.Duration(line) is { } retention)
+        {
+            gateway = gateway with { AuditRetention = retention > TimeSpan.Zero ? retention : throw Settings.AuditRetention.Invalid("0", "a time above 0, such as 90d") };
+        }
+
         await using var node = await ClusterNode.PrepareAsync(line);
         var tls = listeners.Exists(listener => listener.Tls) ? ReadTls(node.Keys.Folder) : null;
 
