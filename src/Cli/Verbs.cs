@@ -16,6 +16,10 @@ internal static class Verbs
 
         yield return Sessions.SessionVerbs.All;
 
+        yield return Viewing.SearchVerb.All;
+
+        yield return Viewing.ViewVerb.All;
+
         yield return Matching.TriggerVerbs.All;
 
         yield return Rows.ParseVerb.All;

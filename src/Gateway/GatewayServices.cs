@@ -3,6 +3,7 @@ using ExpectGrid.Gateway.Admin;
 using ExpectGrid.Gateway.Calls;
 using ExpectGrid.Gateway.Routing;
 using ExpectGrid.Gateway.Sessions;
+using ExpectGrid.Gateway.Viewer;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Access;
 using ExpectGrid.Storage.Sessions;
@@ -42,6 +43,7 @@ internal static class GatewayServices
 
     public static void MapGateway(this WebApplication app)
     {
+        app.UseViewer();
         app.UseRouting();
         app.UseGrpcWeb(new GrpcWebOptions { DefaultEnabled = true });
         app.UseMiddleware<Door>();

@@ -40,6 +40,9 @@ internal sealed class SessionRoute(string id, string sessionNamespace, string ow
     public ValueTask<LogPage> ReadLogAsync(ReadLogRequest request, TimeSpan hold) =>
         InvokeAsync((request, hold), static (grain, with) => grain.ReadLogAsync(with.request, with.hold));
 
+    public ValueTask<SearchProgress> SearchAsync(Session session, Pattern pattern, long from, int most, TimeSpan hold) =>
+        InvokeAsync(0, (_, _) => grains.GetGrain<ILogSearchGrain>((Key with { Id = "search" }).ToString()).SearchAsync(session, pattern, from, most, hold));
+
     public async ValueTask DeleteAsync() => await InvokeAsync(0, static async (grain, _) =>
     {
         await grain.DeleteAsync();

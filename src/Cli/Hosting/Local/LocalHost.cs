@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text;
 using ExpectGrid.Contracts;
 using ExpectGrid.Gateway;
+using ExpectGrid.Gateway.Viewer;
 using ExpectGrid.Storage;
 using ExpectGrid.Storage.Access;
 using ExpectGrid.Worker;
@@ -52,7 +53,7 @@ internal static class LocalHost
         var socket = folder is null ? grid.SocketFile : $"/proc/self/fd/{folder.DangerousGetHandle()}/{Path.GetFileName(grid.SocketFile)}";
         var builder = Node.WithListener(kestrel => kestrel.ListenUnixSocket(socket, listener => listener.Protocols = HttpProtocols.Http2));
         builder.AddNode(level, database, settings, () => KeyRing.Local(Home.PrivateSubfolder(grid.Home, "keys")), JoinAlone);
-        builder.Services.AddGateway(new GatewaySettings());
+        builder.Services.AddGateway(new GatewaySettings()).AddViewerPorts();
 
         var app = builder.Build();
         var worker = app.Services.GetRequiredService<WorkerIdentity>();
