@@ -28,12 +28,14 @@ internal sealed class SpawnFlags
     private readonly Option<bool> _recordInput = Flags.Switch("--record-input", "Keep typed input in the log's events.");
     private readonly Option<string[]> _masks = Flags.Texts("--mask-env", "VAR", "Mask this environment variable's value in all output. May be repeated.");
     private readonly Option<string?> _requestId = Flags.RequestId();
+    private readonly Connecting.LoginFlags _login = new();
 
     public void AddTo(Command command)
     {
         command.Add(_target);
         Option[] options = [_name, _labels, _profile, _cols, _rows, _term, _encoding, _env, _cleanEnv, _folder, _pool, _idle, _connectTimeout, _pace, _recordInput, _masks, _requestId];
         Array.ForEach(options, command.Add);
+        _login.AddTo(command);
     }
 
     /// <summary>The URL is empty for a program.</summary>
@@ -44,7 +46,7 @@ internal sealed class SpawnFlags
         _ => throw call.Usage("Name what to start: '-- PROGRAM ARGS..', or a URL such as ssh://user@host."),
     };
 
-    public SpawnOptions Options(Invocation call) => new()
+    public SpawnOptions Options(Invocation call) => _login.Apply(call, new()
     {
         Name = call.Get(_name),
         Labels = call.Pairs(_labels),
@@ -63,7 +65,7 @@ internal sealed class SpawnFlags
         RecordInput = call.Get(_recordInput),
         Secrets = [.. (call.Get(_masks) ?? []).Select(Secret.FromEnvironment)],
         RequestId = call.Get(_requestId),
-    };
+    });
 
     /// <summary>The word 'none' is no pause.</summary>
     public static Pace? PaceOf(TimeSpan? pause) => pause is { } delay ? new(delay < TimeSpan.Zero ? TimeSpan.Zero : delay) : null;

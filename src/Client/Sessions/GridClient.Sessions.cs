@@ -2,6 +2,7 @@ using System.Collections;
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using ExpectGrid.Connections;
+using ExpectGrid.Ssh;
 using Grpc.Core;
 
 namespace ExpectGrid;
@@ -106,6 +107,7 @@ public sealed partial class GridClient
             Password = options.Password?.ToWire(),
             EnablePassword = options.EnablePassword?.ToWire(),
             Secrets = { options.Secrets.Select(secret => secret.ToWire()) },
+            Ssh = options.Ssh.ToWire(isLocalGrid: LocalGrid is not null),
             ConnectTimeout = options.ConnectTimeout.ToWire(),
             Pace = options.Pace?.ToWire(),
             CallerAnswersQueries = options.CallerAnswersQueries,
@@ -120,7 +122,6 @@ public sealed partial class GridClient
             request.Env[name] = value;
         }
 
-        AddSshSettings(request, options);
         return request;
     }
 
@@ -141,6 +142,4 @@ public sealed partial class GridClient
             }
         }
     }
-
-    partial void AddSshSettings(Wire.CreateSessionRequest request, SpawnOptions options);
 }

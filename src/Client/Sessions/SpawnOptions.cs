@@ -3,7 +3,7 @@ using System.Collections.ObjectModel;
 namespace ExpectGrid;
 
 /// <summary>How a session is started.</summary>
-public sealed partial record SpawnOptions
+public sealed record SpawnOptions
 {
     /// <summary>A name that works wherever the id does: up to 63 letters, digits, dots, dashes and underscores.</summary>
     public string? Name { get; init; }
@@ -58,6 +58,9 @@ public sealed partial record SpawnOptions
 
     /// <summary>The password of a device's enable mode. Default: the login password.</summary>
     public Secret? EnablePassword { get; init; }
+
+    /// <summary>Keys, trusted hosts and jump hosts, for an SSH URL.</summary>
+    public SshOptions Ssh { get; init; } = new();
 
     /// <summary>Further values to mask in the output.</summary>
     public IReadOnlyList<Secret> Secrets { get; init; } = [];

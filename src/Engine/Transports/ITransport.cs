@@ -12,6 +12,9 @@ internal interface ITransport : IAsyncDisposable
     /// <summary>Whether the terminal echoes input now. Only a local PTY can tell.</summary>
     bool? Echoes => null;
 
+    /// <summary>The far end's files. Only SSH has them.</summary>
+    IRemoteFiles Files => throw new EngineException(Fault.FailedPrecondition, "NOT_SUPPORTED", "Files travel over SFTP, so only an ssh:// session can upload and download.");
+
     /// <summary>
     /// Hands all output to <paramref name="sink"/>, then returns how the far end ended. Called once. Holds no buffer
     /// while the far end is silent. A dropped link is a status with a reason, not an exception.

@@ -9,6 +9,14 @@ internal sealed partial record TargetUrl(string Scheme, string Host = "", int Po
 {
     private const string Forms = "Use ssh://[user@]host[:port], telnet://host[:port], tcp://host:port or serial:///dev/NAME?baud=N.";
 
+    /// <summary>Whether the URL itself has the port.</summary>
+    public bool NamesPort { get; private init; }
+
+    /// <summary>Takes [user@]host[:port], with or without ssh:// before it.</summary>
+    public static TargetUrl ParseJumpHost(string text) => Parse(text.Contains("://", StringComparison.Ordinal) ? text : $"ssh://{text}") is { Scheme: "ssh" } url
+        ? url
+        : throw Invalid("A jump host is an SSH server. Name it as [user@]host[:port].");
+
     /// <summary>No error repeats the URL, which may hold a password.</summary>
     public static TargetUrl Parse(string url)
     {
@@ -45,11 +53,11 @@ internal sealed partial record TargetUrl(string Scheme, string Host = "", int Po
         var port = !address.Groups["port"].Success ? defaultPort ?? throw Invalid("A tcp:// URL needs a port, as in tcp://console1:7001.")
             : int.TryParse(address.Groups["port"].Value, NumberStyles.None, CultureInfo.InvariantCulture, out var given) && given is >= 1 and <= 65535 ? given
             : throw Invalid("The URL's port must be a number from 1 to 65535.");
-        return new(scheme, (address.Groups["v6"].Value + address.Groups["name"].Value).ToLowerInvariant(), port, Uri.UnescapeDataString(user));
+        return new(scheme, address.Groups["v6"].Value + address.Groups["name"].Value, port, Uri.UnescapeDataString(user)) { NamesPort = address.Groups["port"].Success };
     }
 
     /// <summary>As in db1:22 or [::1]:22.</summary>
-    public override string ToString() => Scheme == "serial" ? Device : Host.Contains(':') ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+    public override string ToString() => Scheme == "serial" ? Device : Network.Dialer.Describe(Host, Port);
 
     private static EngineException Invalid(string message) => new(Fault.InvalidArgument, "INVALID_URL", message);
 

@@ -31,8 +31,9 @@ internal sealed class PtyTransport : ITransport
         IReadOnlyList<string> command,
         IEnumerable<KeyValuePair<string, string>>? environment = null,
         string? folder = null,
-        string term = "xterm-256color",
-        TerminalSize? size = null)
+        string term = TerminalRequest.DefaultTerm,
+        TerminalSize? size = null,
+        IEnumerable<TerminalMode>? modesOff = null)
     {
         if (!OperatingSystem.IsLinux())
         {
@@ -51,6 +52,13 @@ internal sealed class PtyTransport : ITransport
             }
 
             settings.Input |= Termios.IUTF8;
+            foreach (var mode in modesOff ?? [])
+            {
+                settings.Input &= ~mode.Input;
+                settings.Output &= ~mode.Output;
+                settings.Local &= ~mode.Local;
+            }
+
             _ = Libc.tcsetattr(master.Handle, 0, settings);
             SetSize(master, size ?? TerminalSize.Default);
             return new(master, new(program.Start(name)));

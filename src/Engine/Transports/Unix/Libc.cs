@@ -34,6 +34,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, SetLastError = true)]
     public static partial int flock(SafeHandle fd, int operation);
 
+    [LibraryImport(Library, SetLastError = true)]
+    public static partial int socketpair(int domain, int type, int protocol, Span<int> fds);
+
     [LibraryImport(Library)]
     public static partial int unlockpt(SafeHandle master);
 
