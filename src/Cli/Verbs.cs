@@ -24,6 +24,8 @@ internal static class Verbs
 
         yield return Rows.ParseVerb.All;
 
+        yield return Profiles.ProfileVerb.All;
+
         yield return Admin.TokenVerbs.All;
 
         yield return Admin.NamespaceVerbs.All;

@@ -72,5 +72,5 @@ internal sealed class SpawnFlags
 
     public static bool IsProfileFile(string profile) => profile.AsSpan().ContainsAny('/', '\\', '.');
 
-    private static Profile ProfileOf(string profile) => IsProfileFile(profile) ? Profile.FromYaml(TextFile.Read(profile)) : Profile.Named(profile);
+    private static Profile ProfileOf(string profile) => IsProfileFile(profile) ? Profile.FromYaml(TextFile.Read(profile), profile) : Profile.Named(profile);
 }

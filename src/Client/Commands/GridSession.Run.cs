@@ -27,6 +27,11 @@ public sealed partial class GridSession
         };
         var response = (await CallAsync(new() { Run = request }, cancellationToken).ConfigureAwait(false)).Run;
         var result = RunResult.From(response.LargeResult is { } large ? await FetchAsync(large, Wire.RunResponse.Parser, cancellationToken).ConfigureAwait(false) : response);
+        if (options.AllowEof && result.Outcome == Outcome.Eof)
+        {
+            return result with { Error = null };
+        }
+
         return result is { Outcome: Outcome.Matched, Error: null } or { Outcome: Outcome.Eof, ExitCode: not null } ? result : throw new RunException(Id, result);
     }
 }

@@ -12,6 +12,9 @@ public sealed partial record RunOptions
     /// <summary>Leaves a command that times out running. Default: it is interrupted.</summary>
     public bool KeepRunning { get; init; }
 
+    /// <summary>The command may end the session, as a restart does. That is then a result with <see cref="Outcome.Eof"/>, not an exception.</summary>
+    public bool AllowEof { get; init; }
+
     /// <summary>Answers to the command's questions.</summary>
     public IReadOnlyList<Answer> Answers { get; init; } = [];
 

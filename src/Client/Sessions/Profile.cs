@@ -14,10 +14,12 @@ public sealed class Profile
     public static Profile Named(string name) => new(new Wire.Profile { Name = name });
 
     /// <summary>A profile given as its YAML text.</summary>
-    public static Profile FromYaml(string yaml) => new(new Wire.Profile { Yaml = yaml });
+    /// <param name="yaml">The text.</param>
+    /// <param name="fileName">What errors call it.</param>
+    public static Profile FromYaml(string yaml, string fileName = "profile") => new(new Wire.Profile { Yaml = yaml, FileName = fileName });
 
     /// <summary>A profile in a YAML file on this machine, which is read now.</summary>
-    public static Profile FromFile(string path) => FromYaml(File.ReadAllText(path));
+    public static Profile FromFile(string path) => FromYaml(Rows.TemplateIndex.ReadFile(path), path);
 
     internal Wire.Profile ToWire() => _wire;
 }

@@ -28,6 +28,9 @@ internal sealed class InputWriter(TerminalSession session)
     /// <summary>The last input was text with no Enter after it.</summary>
     public bool LineIsOpen { get; private set; }
 
+    /// <summary>The end of the output when the last input was sent.</summary>
+    public long LastInput { get; private set; }
+
     /// <summary>The end of the output when Ctrl-C was last sent.</summary>
     public long LastInterrupt { get; private set; } = -1;
 
@@ -130,6 +133,7 @@ internal sealed class InputWriter(TerminalSession session)
     private void Note(Input input, byte[] bytes, SendOptions options)
     {
         Count++;
+        LastInput = session.Transcript.End;
         LineIsOpen = bytes is [.., >= (byte)' ' and not 0x7f] && bytes[0] != '\e';
         LastInterrupt = bytes.Contains((byte)3) ? session.Transcript.End : LastInterrupt;
         var recorded = session.Options.RecordInput && !input.IsSecret && !options.Unrecorded
