@@ -1,10 +1,11 @@
 using ExpectGrid.Contracts;
 using ExpectGrid.Protocol;
+using ExpectGrid.Worker.Sessions;
 
 namespace ExpectGrid.Worker;
 
 [PinnedPlacement]
-internal sealed class WorkerGrain(WorkerIdentity worker, WorkerSettings settings, WorkerDrain drain) : Grain, IWorkerGrain
+internal sealed class WorkerGrain(WorkerIdentity worker, WorkerSettings settings, WorkerDrain drain, SessionHost sessions) : Grain, IWorkerGrain
 {
     private static readonly string Version = typeof(WorkerGrain).Assembly.GetName().Version!.ToString(3);
 
@@ -17,5 +18,5 @@ internal sealed class WorkerGrain(WorkerIdentity worker, WorkerSettings settings
         return GetStatusAsync();
     }
 
-    public ValueTask<Session?> FindLiveAsync(string sessionNamespace, string idOrName) => default;
+    public ValueTask<Session?> FindLiveAsync(string sessionNamespace, string idOrName) => new(sessions.FindLive(sessionNamespace, idOrName));
 }

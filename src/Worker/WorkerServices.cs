@@ -1,4 +1,5 @@
 using ExpectGrid.Worker.Records;
+using ExpectGrid.Worker.Sessions;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ExpectGrid.Worker;
@@ -19,6 +20,6 @@ internal static class WorkerServices
             services.AddHostedService<Retention>();
         }
 
-        return services;
+        return services.AddSessions(settings);
     }
 }

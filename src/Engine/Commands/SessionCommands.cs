@@ -21,7 +21,7 @@ internal static class SessionCommands
             return new(Outcome.Timeout) { Error = $"The command was not sent: an earlier wait or command on this session took all of its {deadline.Limit}." };
         }
 
-        _ = session.Transport;
+        session.ThrowIfOver();
         session.Log.Record(new Waiting(command.Call, ["the end of a command"]));
         CommandResult? result = null;
         try

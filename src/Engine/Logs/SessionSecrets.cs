@@ -34,16 +34,11 @@ internal sealed class SessionSecrets(Transcript transcript, TextCodec codec)
     }
 
     /// <summary>Masks secrets in text that did not come from the output, such as a pattern or an error.</summary>
-    public string Redact(string text)
-    {
-        if (known.IsEmpty)
-        {
-            return text;
-        }
+    public string Redact(string text) => known.IsEmpty ? text : Redact(text, known);
 
-        return known.OrderByDescending(secret => secret.Length)
-            .Aggregate(text, (rest, secret) => rest.Replace(secret, new string('*', secret.Length), StringComparison.Ordinal));
-    }
+    public static string Redact(string text, IEnumerable<string> secrets) => secrets
+        .Where(secret => secret.Length >= ShortestMaskedEverywhere).OrderByDescending(secret => secret.Length)
+        .Aggregate(text, (rest, secret) => rest.Replace(secret, new string('*', secret.Length), StringComparison.Ordinal));
 
     /// <summary>Whether a command holds a secret of any length, however it is quoted.</summary>
     public bool AppearIn(string text)

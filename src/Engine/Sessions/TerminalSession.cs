@@ -107,6 +107,14 @@ internal sealed class TerminalSession
         _status.TrySetResult(status);
     }
 
+    public void ThrowIfOver()
+    {
+        if (_over.IsCancellationRequested)
+        {
+            throw EndedError();
+        }
+    }
+
     /// <summary>A cursor of the caller's own, for short patterns. It consumes nothing of the session's unread text.</summary>
     public Cursor NewCursor(ReadPosition start) => new(Reader, start);
 

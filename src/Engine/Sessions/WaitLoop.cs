@@ -57,7 +57,8 @@ internal sealed class WaitLoop(TerminalSession session, Wait wait, Search search
 
             if (taken.Reply is { } reply)
             {
-                await session.ReplyAsync(reply, wait.Sender, cancellation);
+                // The question is consumed, so its reply is owed even if the caller leaves now.
+                await session.ReplyAsync(reply, wait.Sender, CancellationToken.None);
             }
 
             if (!continues)

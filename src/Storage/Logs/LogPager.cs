@@ -33,7 +33,7 @@ internal sealed class LogPager
         _record = Math.Clamp((request.From?.EventCursor ?? 0) / 2, _extent.JournalStart, _extent.JournalEnd);
     }
 
-    public static LogPosition PositionAt(long outputOffset, long journalOffset) => new() { Offset = outputOffset, EventCursor = 2 * journalOffset };
+    public static LogPosition EndOf(LogExtent extent) => new() { Offset = extent.OutputEnd, EventCursor = 2 * extent.JournalEnd };
 
     /// <param name="session">Its record, read before this call: one that is over vouches that the log is whole.</param>
     public static Task<LogPage> ReadAsync(ILogSource source, Session session, ReadLogRequest request) =>
@@ -73,8 +73,7 @@ internal sealed class LogPager
             Add(new() { Offset = _extent.OutputEnd, Time = session.EndTime, End = end });
         }
 
-        _page.Next = PositionAt(_offset, _record);
-        _page.Next.EventCursor += _page.Complete || endWasRead ? 1 : 0;
+        _page.Next = new() { Offset = _offset, EventCursor = (2 * _record) + (_page.Complete || endWasRead ? 1 : 0) };
         return _page;
     }
 
