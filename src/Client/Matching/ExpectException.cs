@@ -6,17 +6,22 @@ namespace ExpectGrid;
 /// </summary>
 public sealed class ExpectException : GridException
 {
-    internal ExpectException(string sessions, IEnumerable<ExpectCase> cases, ExpectResult result, bool hasTail = true)
-        : base(result.Outcome == Outcome.Timeout ? "TIMEOUT" : "END_OF_FILE", Explain(sessions, cases, result, hasTail)) => Result = result;
+    internal ExpectException(IReadOnlyList<GridSession> sessions, IEnumerable<ExpectCase> cases, ExpectResult result)
+        : base(result.Outcome == Outcome.Timeout ? "TIMEOUT" : "END_OF_FILE", Explain(sessions, cases, result)) =>
+        (Session, Result) = (sessions is [var only] ? only : null, result);
+
+    /// <summary>The session that missed. Null after a timeout in several.</summary>
+    public GridSession? Session { get; }
 
     /// <summary>The outcome, and the text that did arrive.</summary>
     public ExpectResult Result { get; }
 
-    private static string Explain(string sessions, IEnumerable<ExpectCase> cases, ExpectResult result, bool hasTail)
+    private static string Explain(IReadOnlyList<GridSession> sessions, IEnumerable<ExpectCase> cases, ExpectResult result)
     {
-        List<string> lines = [result.Outcome == Outcome.Timeout ? $"Timed out in {sessions}." : $"The output of {sessions} ended with no match."];
+        var place = sessions is [var only] ? $"session {only}" : $"sessions {string.Join(", ", sessions)}";
+        List<string> lines = [result.Outcome == Outcome.Timeout ? $"Timed out in {place}." : $"The output of {place} ended with no match."];
         lines.AddRange(cases.Select(expected => $"  expected: {expected}").Distinct());
-        if (hasTail)
+        if (sessions.Count == 1)
         {
             lines.Add(result.Tail.Length == 0 ? "  unread:   nothing" : $"  unread:   {result.Tail.ReplaceLineEndings("\n            ")}");
         }

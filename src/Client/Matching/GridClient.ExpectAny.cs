@@ -22,6 +22,12 @@ public sealed partial class GridClient
     public async Task<ExpectAnyResult> ExpectAnyAsync(IReadOnlyList<SessionWait> waits, ExpectOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
+        if (waits is [var (only, itsCases)])
+        {
+            var result = await only.ExpectAsync(itsCases, options, cancellationToken).ConfigureAwait(false);
+            return new(result.Outcome == Outcome.Timeout ? null : only, result);
+        }
+
         if (options.IdleTimeout is not null || waits.Any(wait => wait.Cases.Any(expected => expected.OnMatch is not null)))
         {
             throw new GridException("INVALID_REQUEST", "A wait over several sessions has no idle timeout and no callbacks. Use a total timeout, and a loop.");
@@ -44,6 +50,6 @@ public sealed partial class GridClient
         var listed = waits.Select(wait => wait.Cases.ToList().IndexOf(ExpectCase.Timeout)).FirstOrDefault(index => index >= 0, -1);
         return listed >= 0
             ? new(null, timeout with { Index = listed })
-            : throw new ExpectException($"sessions {string.Join(", ", waits.Select(wait => wait.Session.Id))}", waits.SelectMany(wait => wait.Cases), timeout, hasTail: false);
+            : throw new ExpectException([.. waits.Select(wait => wait.Session)], waits.SelectMany(wait => wait.Cases), timeout);
     }
 }

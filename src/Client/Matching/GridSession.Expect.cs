@@ -47,7 +47,7 @@ public sealed partial class GridSession
     internal async ValueTask<ExpectResult> ResultOfAsync(Wire.ExpectResponse response, IReadOnlyList<ExpectCase> cases, CancellationToken cancellation)
     {
         var result = ExpectResult.From(response.LargeResult is { } large ? await FetchAsync(large, Wire.ExpectResponse.Parser, cancellation).ConfigureAwait(false) : response);
-        return result.Index is null ? throw new ExpectException($"session {Id}", cases, result) : result;
+        return result.Index is null ? throw new ExpectException([this], cases, result) : result;
     }
 
     private static Func<Wire.MatchEvent, Task> CallbacksOf(IReadOnlyList<ExpectCase> cases) =>

@@ -100,6 +100,7 @@ public sealed partial class GridClient
             Cols = options.Cols ?? 0,
             Rows = options.Rows ?? 0,
             Term = options.Term ?? "",
+            TerminalModesOff = { options.TerminalModesOff },
             Encoding = options.Encoding ?? "",
             CloseAfterIdle = options.CloseAfterIdle == Timeout.InfiniteTimeSpan ? new() : options.CloseAfterIdle.ToWire(),
             RecordInput = options.RecordInput,

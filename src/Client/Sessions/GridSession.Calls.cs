@@ -10,6 +10,9 @@ public sealed partial class GridSession
 
     private static readonly TimeSpan CancelGrace = TimeSpan.FromSeconds(2);
 
+    /// <summary>Makes a call that changes nothing, so that the next one finds the stream open.</summary>
+    internal Task OpenConversationAsync(CancellationToken cancellation) => CallAsync(new() { GetSession = new() { Session = Id } }, cancellation);
+
     private Task<Wire.ConverseResponse> CallAsync(Wire.ConverseRequest request, CancellationToken cancellation) => CallAsync(request, null, cancellation);
 
     /// <summary>Makes a call on the Converse stream. It is queued before this method first returns, which keeps the callers' order.</summary>

@@ -26,6 +26,12 @@ public sealed record SpawnOptions
     /// <summary>The terminal's type. Default: <c>xterm-256color</c>.</summary>
     public string? Term { get; init; }
 
+    /// <summary>
+    /// Modes to switch off in the terminal of a program or an SSH login, by their names in stty: <c>echo</c>, <c>icanon</c>,
+    /// <c>isig</c>, <c>iexten</c>, <c>icrnl</c>, <c>ixon</c>, <c>opost</c> and <c>onlcr</c>.
+    /// </summary>
+    public IReadOnlyList<string> TerminalModesOff { get; init; } = [];
+
     /// <summary>The name of the far end's encoding. Default: <c>utf-8</c>.</summary>
     public string? Encoding { get; init; }
 

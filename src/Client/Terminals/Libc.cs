@@ -25,6 +25,23 @@ internal static unsafe partial class Libc
         return Poll(&request, 1, milliseconds) > 0;
     }
 
+    /// <summary>Linux only: a terminal's size, which is zero until someone sets it.</summary>
+    public static (int Cols, int Rows) WindowSize(int descriptor)
+    {
+        const uint getWindowSize = 0x5413;
+        var window = stackalloc ushort[4];
+        return Control(descriptor, getWindowSize, window) == 0 ? (window[1], window[0]) : default;
+    }
+
+    [LibraryImport(Library, EntryPoint = "tcgetattr")]
+    public static partial int GetModes(int descriptor, Span<uint> modes);
+
+    [LibraryImport(Library, EntryPoint = "tcsetattr")]
+    public static partial int SetModes(int descriptor, int when, ReadOnlySpan<uint> modes);
+
+    [LibraryImport(Library, EntryPoint = "cfmakeraw")]
+    public static partial void MakeRaw(Span<uint> modes);
+
     [LibraryImport(Library, EntryPoint = "read", SetLastError = true)]
     public static partial nint Read(int descriptor, Span<byte> buffer, nint count);
 
@@ -36,6 +53,9 @@ internal static unsafe partial class Libc
 
     [LibraryImport(Library, EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
+
+    [LibraryImport(Library, EntryPoint = "ioctl")]
+    private static partial int Control(int descriptor, nuint request, void* argument);
 
     [LibraryImport(Library, EntryPoint = "poll")]
     private static partial int Poll(PollRequest* requests, nuint count, int milliseconds);

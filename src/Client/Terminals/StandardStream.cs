@@ -64,20 +64,6 @@ public sealed class StandardStream : Stream
     /// <inheritdoc/>
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 
-    /// <summary>Reads, and when cancelled takes nothing more from the input, so that the next reader gets every key.</summary>
-    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) => new(Task.Run(
-        () =>
-        {
-            do
-            {
-                cancellationToken.ThrowIfCancellationRequested();
-            }
-            while (_console is null && !Libc.IsReady(_descriptor, Libc.Readable, 50));
-            cancellationToken.ThrowIfCancellationRequested();
-            return Read(buffer.Span);
-        },
-        cancellationToken).WaitAsync(_console is null ? CancellationToken.None : cancellationToken));
-
     /// <inheritdoc/>
     public override void Write(ReadOnlySpan<byte> buffer)
     {
