@@ -16,11 +16,19 @@ internal static class Verbs
 
         yield return Sessions.SessionVerbs.All;
 
+        yield return Logs.LogVerbs.All;
+
         yield return Viewing.SearchVerb.All;
 
         yield return Viewing.ViewVerb.All;
 
         yield return Matching.TriggerVerbs.All;
+
+        yield return Terminals.AttachVerb.All;
+
+        yield return Recording.RecordVerb.All;
+
+        yield return Scripts.ScriptVerb.All;
 
         yield return Rows.ParseVerb.All;
 

@@ -55,7 +55,7 @@ internal static class CommandLine
         help.Aliases.Clear();
         help.Aliases.Add("-h");
         args = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
-        var named = Verbs.All().FirstOrDefault(verb => verb.Name == args[0]);
+        var named = Verbs.All().FirstOrDefault(verb => verb.Name == args[0] || verb.Aliases.Contains(args[0]));
         foreach (var verb in named is null ? Verbs.All() : [named])
         {
             root.Subcommands.Add(verb);

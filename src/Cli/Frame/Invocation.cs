@@ -4,14 +4,14 @@ using System.Text.Json.Nodes;
 namespace ExpectGrid.Cli;
 
 /// <summary>One run of a verb: its arguments, its grid, and its result.</summary>
-internal sealed class Invocation(ParseResult parsed, CancellationToken cancellation) : IAsyncDisposable
+internal sealed class Invocation(ParseResult parsed, Interrupts interrupts) : IAsyncDisposable
 {
     private GridClient? _grid;
 
     public ParseResult Parsed => parsed;
 
     /// <summary>Fires on Ctrl-C, a hang-up, or a request to terminate.</summary>
-    public CancellationToken Cancellation => cancellation;
+    public CancellationToken Cancellation => interrupts.Token;
 
     public bool Json => parsed.GetValue(Verb.Json);
 
@@ -26,6 +26,9 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
 
     public GridSession Session(Argument<string> id) => Grid.Session(Get(id));
+
+    /// <summary>For a verb that passes signals on. <see cref="Cancellation"/> no longer fires.</summary>
+    public void LeaveSignalsAlone() => interrupts.Dispose();
 
     public UsageException Usage(string message) => new(message, parsed.CommandResult.Command);
 

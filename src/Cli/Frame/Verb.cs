@@ -16,7 +16,7 @@ internal sealed class Verb(string name, string description) : Command(name, desc
         SetAction(async (parsed, _) =>
         {
             using var interrupts = new Interrupts();
-            await using var invocation = new Invocation(parsed, interrupts.Token);
+            await using var invocation = new Invocation(parsed, interrupts);
             try
             {
                 return await action(invocation);

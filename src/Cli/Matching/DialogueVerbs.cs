@@ -42,7 +42,7 @@ internal static class DialogueVerbs
 
     private static Verb Expect()
     {
-        var id = Flags.Session();
+        var ids = new Argument<string[]>("ID") { Description = "The session's id or name. With several, the first to match wins, and only its output is consumed.", Arity = ArgumentArity.OneOrMore };
         var patterns = new PatternFlags();
         var eof = Flags.Switch("--eof", "Also accept the end of the output. Its index comes after the patterns'.");
         var view = Flags.Choice<View>("--view", "What the patterns see. Default: text, with no escape codes and \\n line ends.");
@@ -51,7 +51,7 @@ internal static class DialogueVerbs
         var timeout = Flags.Duration("--timeout", "Give up after this long, as in 5s, or 'none'. Default: 30s.");
         var idle = Flags.Duration("--idle-timeout", "Give up when no output has come for this long.");
         var requestId = Flags.RequestId();
-        var verb = new Verb("expect", "Wait for output, and print it through the match. Patterns count in the order given.") { id };
+        var verb = new Verb("expect", "Wait for output, and print it through the match. Patterns count in the order given.") { ids };
         patterns.AddTo(verb);
         Array.ForEach<Option>([eof, view, order, peek, timeout, idle, requestId, Verb.Json], verb.Add);
         return verb.Runs(async call =>
@@ -73,11 +73,18 @@ internal static class DialogueVerbs
             };
             try
             {
-                return Print(call, await call.Session(id).ExpectAsync(cases, options, call.Cancellation), null);
+                if (call.Get(ids) is [var only])
+                {
+                    return Print(call, only, await call.Grid.Session(only).ExpectAsync(cases, options, call.Cancellation), null);
+                }
+
+                var (winner, result) = await call.Grid.ExpectAnyAsync([.. call.Get(ids).Select(id => new SessionWait(call.Grid.Session(id), cases))], options, call.Cancellation);
+                CommandLine.Note($"Matched in {winner}.");
+                return Print(call, winner!.Id, result, null);
             }
             catch (ExpectException miss)
             {
-                return Print(call, miss.Result, miss);
+                return Print(call, miss.Session?.Id, miss.Result, miss);
             }
         });
     }
@@ -124,11 +131,11 @@ internal static class DialogueVerbs
         });
     }
 
-    private static int Print(Invocation call, ExpectResult result, ExpectException? miss)
+    private static int Print(Invocation call, string? session, ExpectResult result, ExpectException? miss)
     {
         // Text that a timeout left unread will be printed by the wait that consumes it.
         var consumed = result.Outcome == Outcome.Timeout ? "" : result.Before + result.Match;
-        call.Print(() => ResultJson.Of(result).WithError(miss), consumed.Length == 0 ? null : consumed.EndsWith('\n') ? consumed[..^1] : consumed);
+        call.Print(() => ResultJson.Of(session, result).WithError(miss), consumed.Length == 0 ? null : consumed.EndsWith('\n') ? consumed[..^1] : consumed);
         if (result.BeforeTruncated)
         {
             CommandLine.Note($"The text lacks its start. 'expectgrid log --from {result.BeforeOffset}' has all of it.");

@@ -4,8 +4,9 @@ namespace ExpectGrid.Cli.Matching;
 
 internal static class ResultJson
 {
-    public static JsonObject Of(ExpectResult result) => new()
+    public static JsonObject Of(string? session, ExpectResult result) => new()
     {
+        ["session"] = session,
         ["outcome"] = JsonOutput.Name(result.Outcome),
         ["index"] = result.Index,
         ["before"] = result.Before,

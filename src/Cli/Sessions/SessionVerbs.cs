@@ -14,7 +14,7 @@ internal static class SessionVerbs
         yield return Show();
         yield return List();
         yield return Close();
-        yield return Remove();
+        yield return Delete();
         yield return Signal();
         yield return Resize();
     }
@@ -76,11 +76,13 @@ internal static class SessionVerbs
         });
     }
 
-    private static Verb Remove()
+    private static Verb Delete()
     {
         var id = Flags.Session();
         var force = Flags.Switch("--force", "Close the session first, if it is live.");
-        return new Verb("rm", "Delete the record and the log of a session that is over.") { id, force, Verb.Json }.Runs(async call =>
+        var verb = new Verb("delete", "Delete the record and the log of a session that is over.") { id, force, Verb.Json };
+        verb.Aliases.Add("rm");
+        return verb.Runs(async call =>
         {
             // By id, so that a repeated call cannot reach an older session of the same name.
             var session = await (call.Get(force) ? call.Session(id).CloseAsync(null, call.Cancellation) : call.Session(id).GetInfoAsync(call.Cancellation));

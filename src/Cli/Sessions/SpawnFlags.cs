@@ -39,10 +39,11 @@ internal sealed class SpawnFlags
     }
 
     /// <summary>The URL is empty for a program.</summary>
-    public (string Url, string[] Command) Target(Invocation call) => call.Get(_target) switch
+    public (string Url, string[] Command) Target(Invocation call, string? otherwise = null) => call.Get(_target) switch
     {
         [var url, .. var command] when url.Contains("://", StringComparison.Ordinal) => (url, command),
         [_, ..] command => ("", command),
+        _ when otherwise is not null => ("", [otherwise]),
         _ => throw call.Usage("Name what to start: '-- PROGRAM ARGS..', or a URL such as ssh://user@host."),
     };
 
@@ -66,6 +67,9 @@ internal sealed class SpawnFlags
         Secrets = [.. (call.Get(_masks) ?? []).Select(Secret.FromEnvironment)],
         RequestId = call.Get(_requestId),
     });
+
+    /// <summary>A built-in profile's name, or a file's full path.</summary>
+    public string? ProfileName(Invocation call) => call.Get(_profile) is { } profile && IsProfileFile(profile) ? Path.GetFullPath(profile) : call.Get(_profile);
 
     /// <summary>The word 'none' is no pause.</summary>
     public static Pace? PaceOf(TimeSpan? pause) => pause is { } delay ? new(delay < TimeSpan.Zero ? TimeSpan.Zero : delay) : null;
