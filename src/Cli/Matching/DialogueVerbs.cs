@@ -99,11 +99,12 @@ internal static class DialogueVerbs
         var timeout = Flags.Duration("--timeout", "Interrupt the command after this long, as in 5m, or 'none'. Default: 30s.");
         var idle = Flags.Duration("--idle-timeout", "Interrupt it when no output has come for this long.");
         var keepRunning = Flags.Switch("--keep-running", "Leave a command that times out running.");
+        var eof = Flags.Switch("--eof", "The command may end the session with no exit code, as a restart does. That counts as success.");
         var requestId = Flags.RequestId();
         var verb = new Verb("run", "Run a command in a session, print only its output, and exit with its code.") { id, command };
         var rows = new RowOptions();
         rows.AddTo(verb);
-        Array.ForEach<Option>([answers, secretAnswers, mode, timeout, idle, keepRunning, requestId, Verb.Json], verb.Add);
+        Array.ForEach<Option>([answers, secretAnswers, mode, timeout, idle, keepRunning, eof, requestId, Verb.Json], verb.Add);
         return verb.Runs(async call =>
         {
             var options = new RunOptions
@@ -118,6 +119,7 @@ internal static class DialogueVerbs
                 Timeout = call.Get(timeout),
                 IdleTimeout = call.Get(idle),
                 KeepRunning = call.Get(keepRunning),
+                AllowEof = call.Get(eof),
                 RequestId = call.Get(requestId),
             };
             try
