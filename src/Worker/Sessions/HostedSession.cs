@@ -23,6 +23,7 @@ internal sealed class HostedSession
     private readonly CancellationTokenSource _closing = new();
     private volatile SessionRecord _record;
     private long _lastUse = Stopwatch.GetTimestamp();
+    private int _watchers;
 
     public HostedSession(SessionRecord record, IHostedLog log, SessionOptions options, RecordWriter records)
     {
@@ -71,8 +72,8 @@ internal sealed class HostedSession
 
     public string? CloseReason { get; private set; }
 
-    /// <summary>How long there has been no call and no output.</summary>
-    public TimeSpan IdleFor => Stopwatch.GetElapsedTime(Math.Max(_lastUse, Terminal.Transcript.LastOutput));
+    /// <summary>How long there has been no call, no watcher and no output.</summary>
+    public TimeSpan IdleFor => Volatile.Read(ref _watchers) > 0 ? TimeSpan.Zero : Stopwatch.GetElapsedTime(Math.Max(_lastUse, Terminal.Transcript.LastOutput));
 
     public void Touch() => _lastUse = Stopwatch.GetTimestamp();
 
@@ -152,7 +153,10 @@ internal sealed class HostedSession
             return page;
         }
 
+        Interlocked.Increment(ref _watchers);
         await ((Task)Task.WhenAny(change, Ended)).WaitAsync(hold).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Touch();
+        Interlocked.Decrement(ref _watchers);
         return await LogPager.ReadAsync(Log, _record.Session, new() { From = page.Next, EventsOnly = request.EventsOnly });
     }
 
