@@ -176,7 +176,7 @@ internal sealed partial class Dialogue
     {
         var prompt = Overwrites.Apply(rawPrompt);
         var line = LastLine(Overwrites.Apply(rawPrompt + echo));
-        var simple = !echo.Contains(" \r", StringComparison.Ordinal) && !InsertsOrDeletes.IsMatch(echo);
+        var simple = !echo.TrimEnd('\r').Contains(" \r", StringComparison.Ordinal) && !InsertsOrDeletes.IsMatch(echo);
         return simple && prompt.Length > 0 && line.StartsWith(prompt, StringComparison.Ordinal) ? line[prompt.Length..].TrimEnd() : null;
     }
 

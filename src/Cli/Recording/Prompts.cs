@@ -5,7 +5,7 @@ namespace ExpectGrid.Cli.Recording;
 /// <summary>Finds what to wait for in a stretch of output: its last line, without what will differ next time.</summary>
 internal static partial class Prompts
 {
-    private const int MaxLength = 60;
+    private const int MaxLength = 80;
     private const string Calendar = @"\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun|Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(day|sday|nesday|rsday|urday|uary|ruary|ch|il|e|y|ust|tember|ober|ember)?\b,?|\b(AM|PM|UTC|GMT|[A-Z]{1,2}[SDE]T)\b";
     private const string Numbered = @"[\w./:,+-]*\d([\w./:+-]*\w)?";
 
