@@ -22,16 +22,13 @@ public sealed partial class GridClient
     public async Task<Uri> CreateViewerLinkAsync(ViewerOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
-        var url = LocalGrid is null ? null : (await Link.CallAsync(
-            (invoker, call) => new Wire.AdminService.AdminServiceClient(invoker).OpenViewerAsync(new() { Port = options.Port ?? 0 }, call),
-            cancellationToken).ConfigureAwait(false)).Url;
-        var made = await Link.CallAsync(
-            (invoker, call) => new Wire.AdminService.AdminServiceClient(invoker).CreateTicketAsync(new() { Role = options.ReadOnly ? Wire.Role.Viewer : default }, call),
-            cancellationToken).ConfigureAwait(false);
+        var url = LocalGrid is null ? null
+            : (await Admin.CallAsync((admin, call) => admin.OpenViewerAsync(new() { Port = options.Port ?? 0 }, call), cancellationToken).ConfigureAwait(false)).Url;
+        var ticket = await CreateTicketAsync(options.ReadOnly ? Role.Viewer : null, cancellationToken).ConfigureAwait(false);
 
         // Of several gateways, the one that has just answered.
         url ??= (await Link.RouteAsync(cancellationToken).ConfigureAwait(false)).Gateway.Name;
         var place = options.Job is { } job ? $"jobs/{Uri.EscapeDataString(job)}" : options.Session is { } session ? $"sessions/{Uri.EscapeDataString(session)}" : "sessions";
-        return new($"{url.TrimEnd('/')}/#/{place}?ticket={made.Ticket}");
+        return new($"{url.TrimEnd('/')}/#/{place}?ticket={ticket}");
     }
 }

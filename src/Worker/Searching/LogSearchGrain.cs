@@ -4,38 +4,30 @@ using ExpectGrid.Engine;
 using ExpectGrid.Engine.Searching;
 using ExpectGrid.Engine.Views;
 using ExpectGrid.Protocol;
+using ExpectGrid.Worker.Sessions;
+using ExpectGrid.Worker.Sessions.Calls;
 using Google.Protobuf.WellKnownTypes;
-using Grpc.Core;
 
 namespace ExpectGrid.Worker.Searching;
 
 [PinnedPlacement]
-internal sealed class LogSearchGrain : Grain, ILogSearchGrain
+internal sealed class LogSearchGrain(SessionHost host) : Grain, ILogSearchGrain
 {
-    public ValueTask<SearchProgress> SearchAsync(Session session, Pattern pattern, long from, int most, TimeSpan hold)
+    // Off the grain's scheduler, so that searches run side by side. Not through the session's grain, where each search would postpone an idle session's end.
+    public ValueTask<SearchProgress> SearchAsync(Session session, Pattern pattern, long from, int most, TimeSpan hold) => new(Task.Run(async () =>
     {
-        var log = GrainFactory.GetGrain<ISessionGrain>((PinnedKey.Parse(this.GetPrimaryKeyString()) with { Id = session.Id }).ToString());
-
-        // Off the grain's scheduler, so that searches run side by side.
-        return new(Task.Run(async () =>
+        try
         {
-            try
-            {
-                var search = new LineSearch(ToEngine(pattern), session.Encoding == "" ? TextCodec.Utf8Codec : TextCodec.Named(session.Encoding));
-                return await ScanAsync(log, session, search, from, most, hold);
-            }
-            catch (EngineException error)
-            {
-                throw new CallException((StatusCode)error.Fault, error.Reason, error.Message);
-            }
-        }));
-    }
+            var search = new LineSearch(RequestReader.Read(pattern), session.Encoding == "" ? TextCodec.Utf8Codec : TextCodec.Named(session.Encoding));
+            return await ScanAsync(await host.GetAsync(session.Id), session, search, from, most, hold);
+        }
+        catch (EngineException error)
+        {
+            throw Refusals.Of(error);
+        }
+    }));
 
-    private static Engine.Patterns.Pattern ToEngine(Pattern pattern) =>
-        (pattern.HasRegex ? Engine.Patterns.Pattern.Regex(pattern.Regex) : pattern.HasGlob ? Engine.Patterns.Pattern.Glob(pattern.Glob) : Engine.Patterns.Pattern.Text(pattern.Text))
-        with { IgnoreCase = pattern.IgnoreCase };
-
-    private static async Task<SearchProgress> ScanAsync(ISessionGrain log, Session session, LineSearch search, long from, int most, TimeSpan hold)
+    private static async Task<SearchProgress> ScanAsync(HostedSession log, Session session, LineSearch search, long from, int most, TimeSpan hold)
     {
         var clock = Stopwatch.StartNew();
         var hits = new List<SearchHit>();

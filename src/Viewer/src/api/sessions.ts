@@ -18,7 +18,8 @@ export function isLive(session: Session): boolean {
 }
 
 export function targetOf(session: Session): string {
-  return [session.url, ...session.command].join(" ").trim();
+  const quoted = (word: string) => (session.url || /^[^\s'"]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+  return [session.url, ...session.command.map(quoted)].join(" ").trim();
 }
 
 /**

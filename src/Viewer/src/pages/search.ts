@@ -71,5 +71,5 @@ function row(hit: SearchHit): HTMLElement {
   const href = link("sessions", hit.sessionId, { ...place, find: hit.match });
   const plain = (part: string) => visible(part.replaceAll("\t", " "));
   const before = hit.before.length > 80 ? `…${hit.before.slice(-80)}` : hit.before;
-  return h("a", { className: "hit", href }, h("code", {}, plain(before), h("mark", {}, plain(hit.match)), plain(hit.after)), h("time", {}, dateTime(hit.time)));
+  return h("a", { className: "hit", href }, h("code", {}, plain(before), h("mark", {}, plain(hit.match)), plain(hit.after).trimEnd()), h("time", {}, dateTime(hit.time)));
 }

@@ -47,7 +47,7 @@ class SessionPage {
   constructor(private readonly visit: Visit, session: Session) {
     const { signal } = visit;
     this.history = new History(session);
-    this.screen = new Screen(session, { smallestFont: 9, largestFont: 15, scrollback: 5000 }, signal);
+    this.screen = new Screen(session, { smallestFont: 11, largestFont: 16, scrollback: 5000 }, signal);
     this.keyboard = new Keyboard(session.id, this.screen, signal, (error) => this.onKeyboard(error));
     this.timeline = new Timeline(this.history, (event) => this.jumpTo(event));
     this.follower = new Follower(signal);

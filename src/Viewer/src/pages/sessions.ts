@@ -3,9 +3,9 @@ import { Latest, poll } from "../api/tasks";
 import type { Session } from "../gen/expectgrid/v1/session_pb";
 import { nameOf, stateBadge } from "../session/describe";
 import { button, fill, h } from "../ui/dom";
-import { bytes, count, visible } from "../ui/format";
+import { count, millis, span, visible } from "../ui/format";
 import { link, remember, setTitle, type Visit } from "../ui/route";
-import { ago, badge, choices, failure, notice, Table } from "../ui/widgets";
+import { ago, choices, failure, notice, Table } from "../ui/widgets";
 
 const pageSize = 100;
 
@@ -32,12 +32,13 @@ export function sessionsPage({ main, query, signal }: Visit): void {
   }, "more");
   const table = new Table<Session>({
     Session: (session) => h("a", { className: "name", href: link("sessions", session.id) }, nameOf(session)),
-    State: (session) => [stateBadge(session), session.keyboardHolder && badge("warn", `keyboard: ${session.keyboardHolder}`)],
+    State: stateBadge,
     Target: (session) => h("code", "target", visible(targetOf(session))),
     Labels: labelLinks,
     Worker: (session) => session.worker,
-    Log: (session) => bytes(session.logBytes),
+    By: (session) => session.creator,
     Started: (session) => ago(session.createTime),
+    Took: ({ createTime, endTime }) => endTime && span(millis(endTime) - millis(createTime)),
   }, (session) => session.id);
   const states = choices("State", Object.keys(stateFilters), state, (chosen) => {
     state = chosen;

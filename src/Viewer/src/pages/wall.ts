@@ -32,7 +32,7 @@ class Tile {
     const header = h("header", {}, h("b", {}, title), h("code", "target", visible(targetOf(session))), this.state);
     this.element = h("a", { className: "panel tile", href: link("sessions", session.id), ariaLabel: title }, header, problem, screen.element);
     this.show(session);
-    follower.follow({ session, screen, signal, onError: (error) => fill(problem, messageOf(error)) });
+    follower.follow({ session, screen, signal, onPage: () => fill(problem), onError: (error) => fill(problem, messageOf(error)) });
   }
 
   show(session: Session): void {

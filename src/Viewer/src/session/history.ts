@@ -7,6 +7,7 @@ import type { Size } from "../terminal/screen";
 import { millis } from "../ui/format";
 
 const mostEvents = 50_000;
+const typingPauseMs = 2000;
 const quickestMs = 100;
 const slowestMs = 1500;
 
@@ -19,6 +20,7 @@ export class History {
 
   private readonly sizes: { offset: bigint; size: Size }[] = [];
   private position: LogPosition | undefined;
+  private personTypes = false;
   private stale = false;
   private onLoaded = (): void => undefined;
 
@@ -82,8 +84,26 @@ export class History {
     if (entry.kind.case === "resize") {
       this.sizes.push({ offset: entry.offset, size: entry.kind.value });
     }
-    if (entry.kind.case !== undefined && entry.kind.case !== "output") {
+    if (entry.kind.case === "keyboard") {
+      this.personTypes = entry.kind.value.holder !== "";
+    }
+    const joined = joinKeys(this.events.at(-1), entry, this.personTypes);
+    if (joined) {
+      this.events[this.events.length - 1] = joined;
+    } else if (entry.kind.case !== undefined && entry.kind.case !== "output") {
       this.events.push(entry);
     }
   }
+}
+
+/** One event for a run of keystrokes, which would otherwise bury all else. */
+function joinKeys(last: LogEntry | undefined, next: LogEntry, personTypes: boolean): LogEntry | undefined {
+  if (last?.kind.case !== "input" || next.kind.case !== "input" || millis(next.time) - millis(last.time) > typingPauseMs) {
+    return undefined;
+  }
+  const [first, second] = [last.kind.value, next.kind.value];
+  if (first.sender !== second.sender || first.secret || second.secret || first.data.length > 200 || second.data.length > 200 || !(personTypes || second.size === 1n)) {
+    return undefined;
+  }
+  return { ...next, kind: { case: "input", value: { ...second, size: first.size + second.size, data: Uint8Array.of(...first.data, ...second.data) } } };
 }

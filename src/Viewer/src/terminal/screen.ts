@@ -34,12 +34,12 @@ export class Screen {
   constructor(private readonly session: Session, private readonly look: Look, private readonly signal: AbortSignal) {
     const { cols, rows } = session;
     const fontFamily = getComputedStyle(document.documentElement).getPropertyValue("--mono");
-    this.terminal = new Terminal({ cols, rows, fontFamily, lineHeight: 1.15, scrollback: look.scrollback, disableStdin: true, allowProposedApi: true, logLevel: "off" });
+    this.terminal = new Terminal({ cols, rows, fontFamily, minimumContrastRatio: 3, scrollback: look.scrollback, disableStdin: true, allowProposedApi: true, logLevel: "off" });
     this.terminal.loadAddon(new Unicode11Addon());
     this.terminal.unicode.activeVersion = "11";
     this.ignoreQueriesAndLinks();
     this.terminal.onRender(() => this.revealCursor());
-    const paint = () => Object.assign(this.terminal.options, { theme: isDark() ? dark : light, minimumContrastRatio: isDark() ? 1 : 3 });
+    const paint = () => (this.terminal.options.theme = isDark() ? dark : light);
     theme.addEventListener("change", paint, { signal });
     paint();
 
@@ -117,9 +117,9 @@ export class Screen {
   }
 
   private fit(): void {
-    // The usual monospace fonts are 0.6 em wide, and a line is about 1.38 em high. The margins hold padding and scroll bars.
+    // The usual monospace fonts are 0.6 em wide, and a line is about 1.2 em high. The margins hold padding and scroll bars.
     const byWidth = (this.element.offsetWidth - 40) / this.terminal.cols / 0.603;
-    const byHeight = (this.element.offsetHeight - 24) / this.terminal.rows / 1.38;
+    const byHeight = (this.element.offsetHeight - 24) / this.terminal.rows / 1.22;
     const size = Math.floor(Math.min(byWidth, byHeight) * 4) / 4;
     this.terminal.options.fontSize = Math.max(this.look.smallestFont, Math.min(this.look.largestFont, size));
     this.scrolledFor = -1;
