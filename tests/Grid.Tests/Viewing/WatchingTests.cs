@@ -86,9 +86,9 @@ public sealed class WatchingTests(SharedGrid grid, SharedBrowser browser)
         await using var tab = await browser.OpenAsync(await grid.ViewAsync(session));
         await tab.ShowsScreenAsync("ready");
         await tab.Page.Locator(".screen").ClickAsync();
-        await tab.Page.Keyboard.TypeAsync("echo\n");
+        await tab.Page.Keyboard.TypeAsync("stray 1\n");
 
-        await tab.Page.Keyboard.PressAsync("t");
+        await tab.Page.Keyboard.PressAsync("Control+]");
         await tab.ShowsAsync("You have the keyboard");
         var automation = session.SendAsync(Input.Line("machine"), new() { Timeout = Eventually.Limit });
         await tab.Page.Keyboard.TypeAsync("person 1/2?\n");
@@ -118,6 +118,22 @@ public sealed class WatchingTests(SharedGrid grid, SharedBrowser browser)
         await tab.Link("Jobs").ClickAsync();
 
         await Eventually.True(async () => (await session.GetInfoAsync()).KeyboardHolder is null);
+    }
+
+    [Fact]
+    public async Task Keys_and_output_use_the_sessions_encoding_and_a_refused_key_keeps_the_hold()
+    {
+        await using var session = await grid.Client.SpawnScriptAsync(@"printf '\223\372\226\173\n'; cat", Small with { Encoding = "shift_jis" });
+        await using var tab = await browser.OpenAsync(await grid.ViewAsync(session));
+        await tab.ShowsScreenAsync("日本");
+        await tab.Button("Take the keyboard").ClickAsync();
+        await tab.ShowsAsync("You have the keyboard");
+
+        await tab.Page.Keyboard.InsertTextAsync("😀");
+        await Expect(tab.Alert).ToContainTextAsync("does not exist in shift_jis");
+        await tab.Page.Keyboard.TypeAsync("語\n");
+
+        await tab.ShowsScreenAsync("日本", "語", "語");
     }
 
     [Fact]

@@ -10,7 +10,7 @@ import { ReplayBar } from "../session/replayBar";
 import { waitingLine } from "../session/status";
 import { Timeline } from "../session/timeline";
 import { Follower } from "../terminal/follower";
-import { Keyboard } from "../terminal/keyboard";
+import { isKeyboardChord, Keyboard } from "../terminal/keyboard";
 import { type Place, Player } from "../terminal/player";
 import { Screen } from "../terminal/screen";
 import { button, fill, h } from "../ui/dom";
@@ -60,8 +60,13 @@ class SessionPage {
     fill(visit.main, h("div", "page full",
       h("div", "heading", h("div", "about", title, this.facts), h("div", "actions", search, this.replayButton, this.keyboardButton)),
       h("div", "split", terminal, this.timeline.element)));
+    document.addEventListener("keydown", (event) => {
+      if (isKeyboardChord(event) && !event.repeat) {
+        event.preventDefault();
+        this.toggleKeyboard();
+      }
+    }, { signal });
     shortcuts(signal, {
-      t: () => this.toggleKeyboard(),
       r: () => this.toggleReplay(),
       k: () => this.replay?.player.toggle(),
       j: () => this.stepEvent(-1),
@@ -186,6 +191,9 @@ class SessionPage {
     const { session } = history;
     const index = this.eventIndex();
     fill(this.state, stateBadge(session));
+    if (session.state === SessionState.FAILED || session.state === SessionState.LOST) {
+      fill(this.problem, session.reason);
+    }
     fill(this.facts, fact("Id", session.name && session.id), fact("Worker", session.worker), fact("Profile", session.profile),
       fact("Started", `${dateTime(session.createTime)} by ${session.creator}`), fact("Log", bytes(session.logBytes)));
     fill(this.waiting, ...waitingLine(session, history.waitAt(index), replay?.player.time ?? Date.now(), replay !== undefined));

@@ -56,9 +56,9 @@ function describeInput({ sender, size, data, secret }: InputEvent): Description 
   return { icon: "send", tone: "live", title: secret ? "Sent a secret" : quotes.length > 0 ? "Sent" : `Sent ${count(Number(size), "byte")}`, by: sender, quotes };
 }
 
-function describeMatch({ outcome, trigger, match, groups, continues, hints }: MatchEvent): Description {
+function describeMatch({ outcome, index, trigger, match, groups, continues, hints }: MatchEvent): Description {
   if (outcome === Outcome.MATCHED) {
-    const title = trigger ? `Trigger ${trigger} matched` : continues ? "Matched, and went on" : "Matched";
+    const title = trigger ? `Trigger ${trigger} matched` : continues ? "Matched, and went on" : index === undefined ? "Command finished" : "Matched";
     const notes = groups.slice(0, 8).map((group) => `${group.name || group.number} = ${visible(group.value, 80)}`);
     return { icon: "match", tone: "good", title, quotes: match ? [visible(match)] : [], notes };
   }

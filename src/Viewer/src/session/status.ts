@@ -1,6 +1,6 @@
 import { isLive } from "../api/sessions";
 import type { LogEntry } from "../gen/expectgrid/v1/log_pb";
-import type { Session } from "../gen/expectgrid/v1/session_pb";
+import { type Session, SessionState } from "../gen/expectgrid/v1/session_pb";
 import { type Child, h } from "../ui/dom";
 import { millis, span } from "../ui/format";
 import { icon } from "../ui/icons";
@@ -17,5 +17,6 @@ export function waitingLine(session: Session, wait: LogEntry | undefined, time: 
     ];
   }
   const over = !replaying && !isLive(session);
-  return [h("span", "muted", icon(over ? "end" : "wait"), over ? `The session is over. ${session.reason}` : "No wait is under way.")];
+  const reason = session.state === SessionState.ENDED && session.reason ? `: ${session.reason.replace(/\.$/, "")}` : "";
+  return [h("span", "muted", icon(over ? "end" : "wait"), over ? `The session is over${reason}.` : "No wait is under way.")];
 }

@@ -19,6 +19,11 @@ interface Hold {
   sending: boolean;
 }
 
+/** Ctrl+] takes the keyboard and hands it back. A plain key would let stray typing reach a session. */
+export function isKeyboardChord(event: KeyboardEvent): boolean {
+  return event.ctrlKey && !event.altKey && (event.key === "]" || event.code === "BracketRight");
+}
+
 /** A person's hold on a session's keyboard. Keys reach the session in order and once, also across a broken link. */
 export class Keyboard {
   private hold: Hold | undefined;
@@ -29,14 +34,8 @@ export class Keyboard {
     const { terminal } = screen;
     terminal.onData((value) => this.type({ case: "text", value }));
     terminal.onBinary((data) => this.type({ case: "data", value: Uint8Array.from(data, (char) => char.charCodeAt(0)) }));
-    terminal.attachCustomKeyEventHandler((event) => {
-      // Without the hold, Tab and all other keys belong to the page.
-      if (this.isHeld && event.ctrlKey && (event.key === "]" || event.code === "BracketRight")) {
-        event.preventDefault();
-        this.handBack();
-      }
-      return this.isHeld;
-    });
+    // Without the hold, Tab and all other keys belong to the page.
+    terminal.attachCustomKeyEventHandler((event) => this.isHeld && !isKeyboardChord(event));
     signal.addEventListener("abort", () => this.drop());
     addEventListener("pagehide", () => this.drop(), { signal });
   }
@@ -102,19 +101,24 @@ export class Keyboard {
       hold.unsent.push(...parts.map((value) => ({ case: "text" as const, value })));
     }
     if (!hold.sending) {
-      this.flush(hold).catch((error: unknown) => {
-        if (!hold.signal.aborted) {
-          this.drop(error);
-        }
-      });
+      void this.flush(hold);
     }
   }
 
   private async flush(hold: Hold): Promise<void> {
     hold.sending = true;
-    for (let content; (content = hold.unsent.shift()); ) {
-      const request = { session: this.session, keyboard: hold.id, requestId: crypto.randomUUID(), input: { content } };
-      await retry(hold.signal, (options) => sessions.send(request, options));
+    try {
+      for (let content; (content = hold.unsent.shift()); ) {
+        const request = { session: this.session, keyboard: hold.id, requestId: crypto.randomUUID(), input: { content } };
+        await retry(hold.signal, (options) => sessions.send(request, options));
+      }
+    } catch (error) {
+      if (hold.signal.aborted) {
+        return;
+      }
+      // The hold stays, so that automation does not resume in mid-line. What followed the refused keys makes no sense without them.
+      hold.unsent.length = 0;
+      this.onChange(error);
     }
     hold.sending = false;
     if (!this.isHeld) {

@@ -36,7 +36,7 @@ export function setTitle(title: string): void {
 /** Single keys that work while the focus is not in a place for typing. */
 export function shortcuts(signal: AbortSignal, keys: Record<string, () => void>): void {
   const onKey = (event: KeyboardEvent) => {
-    const taken = (event.target as Element).closest("input:not([type=radio], [type=checkbox], [type=range]), select, .typing");
+    const taken = (event.target as Element).closest("input:not([type=radio], [type=checkbox], [type=range]), select, .screen");
     const action = keys[event.key];
     if (action && !taken && !event.ctrlKey && !event.metaKey && !event.altKey) {
       event.preventDefault();

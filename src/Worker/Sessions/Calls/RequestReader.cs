@@ -72,7 +72,7 @@ internal readonly struct RequestReader(HostedSession session, NamedSecrets secre
         ? throw Refusals.Invalid("Give a trigger with a pattern. Its name takes up to 63 letters, digits, dots, dashes and underscores.")
         : new(trigger.Name, Read(trigger.Pattern), Read(trigger.View), trigger.Reply is null ? null : Read(trigger.Reply), trigger.Once);
 
-    private static Pattern Read(Protocol.Pattern? pattern) => pattern?.KindCase switch
+    public static Pattern Read(Protocol.Pattern? pattern) => pattern?.KindCase switch
     {
         Protocol.Pattern.KindOneofCase.Text => new(PatternKind.Text, pattern.Text, pattern.IgnoreCase, pattern.LineMode),
         Protocol.Pattern.KindOneofCase.Glob => new(PatternKind.Glob, pattern.Glob, pattern.IgnoreCase, pattern.LineMode),
