@@ -29,7 +29,7 @@ internal static class HostingVerbs
         yield return Verb(
             "init",
             "Set up or upgrade a cluster's database, write its keys, and print the first admin token.",
-            [Settings.Database, Settings.Certs, Settings.Host, Settings.Renew, Settings.KeysOnly],
+            [Settings.Database, Settings.Certs, Settings.Host, Settings.Renew, Settings.KeysOnly, Settings.MigrateOnly],
             ClusterInit.RunAsync);
         yield return Verb(
             "worker",

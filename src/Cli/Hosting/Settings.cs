@@ -11,6 +11,7 @@ internal static class Settings
     public static readonly Setting Host = new("--host", "NAME", "A further name or IP address by which clients reach a gateway. May be repeated.");
     public static readonly Setting Renew = new("--renew", null, "Issue new gateway and node certificates from the same authority, and add a new key for stored secrets.");
     public static readonly Setting KeysOnly = new("--keys-only", null, "Only write the keys. Needs no database.");
+    public static readonly Setting MigrateOnly = new("--migrate-only", null, "Only set up or upgrade the database. Needs no keys, and makes no token.");
 
     public static readonly Setting Listen = new("--listen", "URL", "Where clients connect, as in https://0.0.0.0:8443. http only on loopback. May be repeated.");
     public static readonly Setting OidcIssuer = new("--oidc-issuer", "URL", "Also accept this OIDC provider's bearer tokens.");

@@ -9,6 +9,12 @@ internal static class ClusterInit
 {
     public static async Task RunAsync(ParseResult line)
     {
+        if (Settings.MigrateOnly.IsOn(line))
+        {
+            await MigrateAsync(line);
+            return;
+        }
+
         var folder = Settings.Certs.Required(line);
         var hosts = Settings.Host.List(line);
         var renew = Settings.Renew.IsOn(line);
@@ -38,5 +44,16 @@ internal static class ClusterInit
         {
             await Console.Error.WriteLineAsync($"The database at {database.Location} is up to date. It has an admin token already, so none is made.");
         }
+    }
+
+    private static async Task MigrateAsync(ParseResult line)
+    {
+        if (Array.Find([Settings.KeysOnly, Settings.Renew], setting => setting.IsOn(line)) is { } other)
+        {
+            throw new StartException($"--migrate-only writes no keys, so it cannot go with {other.Option.Name}. Give one of them.");
+        }
+
+        await using var database = await Database.OpenPostgresAsync(Settings.Database.Required(line), migrate: true);
+        await Console.Error.WriteLineAsync($"The database at {database.Location} is up to date.");
     }
 }
