@@ -16,6 +16,10 @@ internal interface IWorkerGrain : IGrainWithStringKey
     /// <summary>The live session with this id or name, if it is here. For routing while the database is away.</summary>
     [AlwaysInterleave]
     ValueTask<Session?> FindLiveAsync(string sessionNamespace, string idOrName);
+
+    /// <summary>The stored log of a dead worker's session has grown, so a copy that this stand-in holds is stale.</summary>
+    [AlwaysInterleave]
+    ValueTask ReloadAsync(string id);
 }
 
 /// <param name="Owner">Its silo's address, which is new at each start. The first part of a <see cref="PinnedKey"/>.</param>

@@ -112,6 +112,19 @@ internal sealed class WorkerDirectory(IClusterMembershipService membership, IGra
         .Select(member => member.SiloAddress.ToParsableString())
         .MaxBy(owner => XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(owner + id))) ?? self.SiloAddress.ToParsableString();
 
+    /// <summary>Tells the stand-in of a session that what is stored of it has changed.</summary>
+    public async Task ReloadAsync(string id)
+    {
+        try
+        {
+            await grains.GetGrain<IWorkerGrain>(new PinnedKey(StandInFor(id), "").ToString()).ReloadAsync(id);
+        }
+        catch (Exception error) when (IsUnreachable(error))
+        {
+            // The next stand-in has no copy.
+        }
+    }
+
     private static async Task<IReadOnlyList<WorkerStatus>> AskAsync(List<Contact> contacts)
     {
         var questions = contacts.ConvertAll(contact => contact.Ask());

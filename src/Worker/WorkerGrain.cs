@@ -19,4 +19,10 @@ internal sealed class WorkerGrain(WorkerIdentity worker, WorkerSettings settings
     }
 
     public ValueTask<Session?> FindLiveAsync(string sessionNamespace, string idOrName) => new(sessions.FindLive(sessionNamespace, idOrName));
+
+    public ValueTask ReloadAsync(string id)
+    {
+        sessions.Reload(id);
+        return default;
+    }
 }

@@ -1,5 +1,7 @@
+using ExpectGrid.Storage.Shipping;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions;
+using ExpectGrid.Worker.Shipping;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ExpectGrid.Worker;
@@ -10,9 +12,11 @@ internal static class WorkerServices
     public static IServiceCollection AddWorker(this IServiceCollection services, WorkerSettings settings)
     {
         services.AddSingleton(settings).AddSingleton<WorkerIdentity>().AddSingleton<WorkerDrain>().AddSingleton<RecordWriter>().AddSingleton<LostSessions>();
-        if (!settings.IsLocalGrid)
+        services.AddSingleton<LogChunkStore>().AddSingleton<LogShipper>().AddSingleton<StoredLogs>();
+        services.AddHostedService(provider => provider.GetRequiredService<LostSessions>());
+        if (settings is { IsLocalGrid: false, IsGateway: false })
         {
-            services.AddHostedService(provider => provider.GetRequiredService<LostSessions>());
+            services.AddHostedService<LogFiles>();
         }
 
         if (!settings.IsGateway)

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using System.Globalization;
 using ExpectGrid.Protocol;
+using ExpectGrid.Storage.Shipping;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
@@ -131,12 +132,15 @@ internal sealed class SessionStore(Database database)
     public Task<List<string>> OwnersOfLiveSessionsAsync() =>
         database.QueryAsync($"SELECT DISTINCT owner FROM sessions WHERE end_time IS NULL", row => row.GetString(0));
 
+    public Task<List<string>> LiveIdsOfAsync(string owner) => database.QueryAsync($"SELECT id FROM sessions WHERE owner = {owner} AND end_time IS NULL", row => row.GetString(0));
+
     public Task<List<SessionRecord>> LiveSessionsOfAsync(string owner) => database.QueryAsync($"{Select} WHERE owner = {owner} AND end_time IS NULL", Read);
 
     /// <summary>Ends a live session whose owner is dead. False if it has ended already.</summary>
     public async Task<bool> MarkLostAsync(SessionRecord record, string reason)
     {
         var session = record.Session.Clone();
+        session.LogBytes = Math.Max(session.LogBytes, (await new LogChunkStore(database).ExtentAsync(session.Id)).OutputEnd);
         session.State = SessionState.Lost;
         session.Reason = reason;
         session.KeyboardHolder = "";

@@ -1,4 +1,3 @@
-using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Logs;
 
 namespace ExpectGrid.Storage.Shipping;
@@ -34,12 +33,8 @@ internal sealed class LogChunkStore(Database database)
             $"SELECT {Bounds(LogPart.Output)}, {Bounds(LogPart.Journal)}", row => new LogExtent(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), row.GetInt64(3)));
     }
 
-    /// <summary>The log as it is now. Output that the record counts and that was never shipped reads as a gap.</summary>
-    public async Task<ILogSource> OpenAsync(Session session)
-    {
-        var extent = await ExtentAsync(session.Id);
-        return new ShippedLog(this, session.Id, extent with { OutputEnd = Math.Max(extent.OutputEnd, session.LogBytes) });
-    }
+    /// <summary>The log as it is now.</summary>
+    public async Task<ILogSource> OpenAsync(string id) => new ShippedLog(this, id, await ExtentAsync(id));
 
     /// <summary>The chunks from the one that holds <paramref name="from"/> up to <paramref name="to"/>, in order.</summary>
     internal Task<List<LogChunk>> ReadAsync(string id, LogPart part, long from, long to) => database.QueryAsync(

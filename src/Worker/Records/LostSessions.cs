@@ -1,12 +1,15 @@
 using ExpectGrid.Contracts;
+using ExpectGrid.Storage.Logs;
 using ExpectGrid.Storage.Sessions;
+using ExpectGrid.Worker.Sessions;
 using Microsoft.Extensions.Logging;
 
 namespace ExpectGrid.Worker.Records;
 
 /// <summary>Ends the records of sessions whose worker is dead, also those that no one asks for.</summary>
 internal sealed partial class LostSessions(
-    SessionStore store, WorkerDirectory workers, WorkerIdentity self, IClusterMembershipService membership, ILogger<LostSessions> logger) : Chore(logger)
+    SessionStore store, WorkerDirectory workers, WorkerIdentity self, SessionHost sessions, IClusterMembershipService membership, ILogger<LostSessions> logger)
+    : Chore(logger)
 {
     // A worker that does not know yet that it was declared dead can still add a record, so a change of the members is not enough.
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(10);
@@ -14,11 +17,16 @@ internal sealed partial class LostSessions(
     private MembershipVersion _seen;
 
     /// <summary>For the local grid, before it starts: whatever is live belongs to an earlier run.</summary>
-    public async Task MarkAllAsync()
+    public async Task MarkAllAsync(LogFolder logs)
     {
         foreach (var owner in await store.OwnersOfLiveSessionsAsync())
         {
-            await MarkAsync(owner, _ => "The local grid died while the session ran.");
+            await MarkAsync(owner, record =>
+            {
+                var log = logs.Open(record.Session.Id)?.Extent() ?? default;
+                (record.Session.LogStart, record.Session.LogBytes) = (log.OutputStart, log.OutputEnd);
+                return store.MarkLostAsync(record, "The local grid died while the session ran.");
+            });
         }
     }
 
@@ -27,9 +35,13 @@ internal sealed partial class LostSessions(
         _seen = membership.CurrentSnapshot.Version;
         foreach (var owner in await store.OwnersOfLiveSessionsAsync())
         {
-            if (owner != self.Owner && await workers.IsDeadAsync(owner) && workers.StandInFor(owner) == self.Owner)
+            if (owner == self.Owner)
             {
-                await MarkAsync(owner, record => SessionStore.WorkerDied(record.Session));
+                await EndOrphansAsync();
+            }
+            else if (await workers.IsDeadAsync(owner) && workers.StandInFor(owner) == self.Owner)
+            {
+                await MarkAsync(owner, record => store.MarkLostAsync(record, SessionStore.WorkerDied(record.Session)));
             }
         }
     }
@@ -41,10 +53,19 @@ internal sealed partial class LostSessions(
         await membership.MembershipUpdates.AnyAsync(snapshot => snapshot.Version > _seen, due.Token);
     }
 
-    private async Task MarkAsync(string owner, Func<SessionRecord, string> reason)
+    /// <summary>An insert that seemed to fail may have been stored. No program runs for such a record, and the host ends it when asked for it.</summary>
+    private async Task EndOrphansAsync()
+    {
+        foreach (var id in (await store.LiveIdsOfAsync(self.Owner)).Where(id => !sessions.Knows(id)))
+        {
+            await ((Task)sessions.GetAsync(id)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task MarkAsync(string owner, Func<SessionRecord, Task> mark)
     {
         var records = await store.LiveSessionsOfAsync(owner);
-        await Parallel.ForEachAsync(records, async (record, _) => await store.MarkLostAsync(record, reason(record)));
+        await Parallel.ForEachAsync(records, async (record, _) => await mark(record));
         if (records is [var first, ..])
         {
             LogLost(first.Session.Worker, records.Count);

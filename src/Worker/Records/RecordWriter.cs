@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using ExpectGrid.Storage;
 using ExpectGrid.Storage.Sessions;
+using ExpectGrid.Worker.Shipping;
 using Microsoft.Extensions.Logging;
 
 namespace ExpectGrid.Worker.Records;
@@ -9,9 +10,10 @@ namespace ExpectGrid.Worker.Records;
 /// Writes the changes of sessions' records, and keeps trying while the database is away or the disk is full,
 /// so that neither holds up a session. Of several changes that wait, only the newest is written.
 /// </summary>
-internal sealed partial class RecordWriter(SessionStore store, ILogger<RecordWriter> logger)
+internal sealed partial class RecordWriter(SessionStore store, StoredLogs logs, WorkerIdentity self, ILogger<RecordWriter> logger)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LogHeadStart = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
     private readonly Lock _lock = new();
@@ -52,9 +54,16 @@ internal sealed partial class RecordWriter(SessionStore store, ILogger<RecordWri
 
     private async Task WriteAsync(Unwritten entry)
     {
+        Task? logSecured = null;
         while (true)
         {
             var record = entry.Record;
+            if (SessionStore.IsOver(record.Session) && record.Owner == self.Owner)
+            {
+                // The log goes first, so that a worker that dies now leaves no end without its last output.
+                await Task.WhenAny(logSecured ??= logs.SecureAsync(record.Session.Id), Task.Delay(LogHeadStart));
+            }
+
             try
             {
                 await store.UpdateAsync(record);

@@ -1,10 +1,12 @@
 using ExpectGrid.Storage.Sessions;
+using ExpectGrid.Worker.Sessions;
+using ExpectGrid.Worker.Shipping;
 using Microsoft.Extensions.Logging;
 
 namespace ExpectGrid.Worker.Records;
 
 /// <summary>Deletes the sessions that ended longer ago than they are kept for.</summary>
-internal sealed class Retention(SessionStore store, WorkerSettings settings, ILogger<Retention> logger) : Chore(logger)
+internal sealed class Retention(SessionStore store, SessionHost sessions, StoredLogs logs, WorkerSettings settings, ILogger<Retention> logger) : Chore(logger)
 {
     private const int Batch = 100;
 
@@ -15,7 +17,10 @@ internal sealed class Retention(SessionStore store, WorkerSettings settings, ILo
         {
             foreach (var id in ids)
             {
+                // Files first: were this process to die here, nothing would find them again without the record.
+                logs.Delete(id);
                 await store.DeleteAsync(id);
+                sessions.Forget(id);
             }
         }
     }

@@ -7,12 +7,13 @@ using ExpectGrid.Storage.Logs;
 using ExpectGrid.Storage.Sessions;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions.Logs;
+using ExpectGrid.Worker.Shipping;
 using Grpc.Core;
 
 namespace ExpectGrid.Worker.Sessions;
 
 /// <summary>The sessions in this worker's memory: all that are live here, and those that are over and were used lately.</summary>
-internal sealed class SessionHost(SessionStarter starter, WorkerSettings settings, WorkerIdentity worker, SessionStore store, RecordWriter records, LogFolder logs)
+internal sealed class SessionHost(SessionStarter starter, WorkerSettings settings, WorkerIdentity worker, SessionStore store, RecordWriter records, LogFolder logs, StoredLogs stored)
 {
     /// <summary>How long after its last use a session that is over remembers request ids.</summary>
     private static readonly TimeSpan Lingering = TimeSpan.FromMinutes(1);
@@ -64,8 +65,11 @@ internal sealed class SessionHost(SessionStarter starter, WorkerSettings setting
     public void Forget(string id)
     {
         _sessions.TryRemove(id, out _);
-        logs.Delete(id);
+        stored.Delete(id);
     }
+
+    /// <summary>Drops the copy of a session whose worker is gone, so that the next call reads the stored one anew.</summary>
+    public void Reload(string id) => _sessions.TryRemove(id, out _);
 
     public Task CloseAllAsync(string reason) => Task.WhenAll(All.Where(hosted => !hosted.IsOver).Select(hosted => hosted.CloseAsync(reason, TerminalSession.DefaultGrace)));
 
@@ -120,7 +124,7 @@ internal sealed class SessionHost(SessionStarter starter, WorkerSettings setting
             return await ReopenAsync(id);
         }
 
-        var source = logs.Open(id);
+        var source = await stored.OpenAsync(id);
         return new(record, new ReopenedLog(source, record.Session.LogBytes), new() { Window = settings.WindowBytes, AnswersQueries = false }, records);
     }
 }

@@ -63,7 +63,7 @@ public sealed class ShippingTests(Databases databases) : IDisposable
 
         Assert.NotEmpty(late);
         Assert.Equal(log.Extent(), await _store.ExtentAsync("s"));
-        var (original, shipped) = (await ReadAsync(log), await ReadAsync(await _store.OpenAsync(_record.Session)));
+        var (original, shipped) = (await ReadAsync(log), await ReadAsync(await _store.OpenAsync("s")));
         Assert.Equal(OutputOf(original), OutputOf(shipped));
         Assert.Equal(original.Where(entry => entry.Input is not null), shipped.Where(entry => entry.Input is not null));
     }
@@ -93,7 +93,7 @@ public sealed class ShippingTests(Databases databases) : IDisposable
     }
 
     [Theory, OnEachEngine]
-    public async Task What_a_log_dropped_at_its_limit_and_what_was_never_shipped_read_as_gaps(string engine)
+    public async Task What_a_log_dropped_at_its_limit_is_dropped_in_the_database_too(string engine)
     {
         using var logs = await StartAsync(engine, limit: 64 << 10);
         var log = logs.Create("s");
@@ -105,12 +105,10 @@ public sealed class ShippingTests(Databases databases) : IDisposable
             await (index is < 10 or > 300 ? ShipAsync(log) : Task.CompletedTask);
         }
 
-        _record.Session.LogBytes = bytes.Length + 5;
-        var entries = await ReadAsync(await _store.OpenAsync(_record.Session));
+        var entries = await ReadAsync(await _store.OpenAsync("s"));
 
         Assert.InRange(bytes.Length - entries[0].Gap.Size, 48 << 10, 72 << 10);
         Assert.Equal(bytes[(int)entries[0].Gap.Size..], OutputOf(entries));
-        Assert.Equal((bytes.Length, 5), (entries[^1].Offset, entries[^1].Gap.Size));
     }
 
     private static byte[] OutputOf(List<LogEntry> entries) => [.. entries.SelectMany(entry => entry.Output)];

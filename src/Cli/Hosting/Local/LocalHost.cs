@@ -5,6 +5,7 @@ using ExpectGrid.Gateway;
 using ExpectGrid.Gateway.Viewer;
 using ExpectGrid.Storage;
 using ExpectGrid.Storage.Access;
+using ExpectGrid.Storage.Logs;
 using ExpectGrid.Worker;
 using ExpectGrid.Worker.Records;
 using Microsoft.AspNetCore.Builder;
@@ -45,6 +46,7 @@ internal static class LocalHost
         }
 
         File.Delete(grid.SocketFile);
+        Home.PrivateSubfolder(grid.Home, "logs");
         await using var database = await Database.OpenSqliteAsync(Home.Touch(Path.Combine(grid.Home, "grid.db")));
         await WriteTokenAsync(grid, database);
         Home.Write(grid.PidFile, $"{Environment.ProcessId}\n");
@@ -62,7 +64,7 @@ internal static class LocalHost
 
         // With its socket gone, a new client starts the next grid, which waits for this one's lock.
         using var unlink = worker.Draining.Register(() => File.Delete(grid.SocketFile));
-        await app.Services.GetRequiredService<LostSessions>().MarkAllAsync();
+        await app.Services.GetRequiredService<LostSessions>().MarkAllAsync(app.Services.GetRequiredService<LogFolder>());
         await Node.RunAsync(app, async () =>
         {
             File.SetUnixFileMode(grid.SocketFile, Home.OwnerOnly);
