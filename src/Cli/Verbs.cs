@@ -18,6 +18,8 @@ internal static class Verbs
 
         yield return Logs.LogVerbs.All;
 
+        yield return Connecting.CopyVerb.All;
+
         yield return Viewing.SearchVerb.All;
 
         yield return Viewing.ViewVerb.All;
@@ -33,6 +35,8 @@ internal static class Verbs
         yield return Rows.ParseVerb.All;
 
         yield return Profiles.ProfileVerb.All;
+
+        yield return Connecting.HostKeyVerbs.All;
 
         yield return Admin.TokenVerbs.All;
 

@@ -6,6 +6,7 @@ using ExpectGrid.Gateway.Sessions;
 using ExpectGrid.Gateway.Viewer;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Access;
+using ExpectGrid.Storage.HostKeys;
 using ExpectGrid.Storage.Sessions;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
@@ -19,7 +20,7 @@ internal static class GatewayServices
     public static IServiceCollection AddGateway(this IServiceCollection services, GatewaySettings settings)
     {
         services.AddSingleton(settings).AddSessionRouting();
-        services.AddSingleton<TokenStore>().AddSingleton<NamespaceStore>().AddSingleton<AuditStore>().AddSingleton<DeletionStore>();
+        services.AddSingleton<TokenStore>().AddSingleton<NamespaceStore>().AddSingleton<AuditStore>().AddSingleton<DeletionStore>().AddSingleton<HostKeyStore>();
         services.AddSingleton<TokenCache>().AddHostedService(provider => provider.GetRequiredService<TokenCache>());
         services.AddSingleton<AuditTrail>().AddHostedService(provider => provider.GetRequiredService<AuditTrail>());
         services.AddSingleton<Authenticator>().AddSingleton<CallFailures>().AddSingleton<FailureInterceptor>();

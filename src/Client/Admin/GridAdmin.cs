@@ -9,7 +9,7 @@ namespace ExpectGrid;
 /// Administers a grid. An admin of the namespace <c>default</c> may do all of this, for any namespace. Any other admin
 /// has only its own namespace's tokens and audit trail.
 /// </summary>
-public sealed class GridAdmin
+public sealed partial class GridAdmin
 {
     private const int PageSize = 500;
 

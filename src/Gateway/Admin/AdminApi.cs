@@ -3,12 +3,14 @@ using ExpectGrid.Gateway.Access;
 using ExpectGrid.Gateway.Calls;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Access;
+using ExpectGrid.Storage.HostKeys;
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
 
 namespace ExpectGrid.Gateway.Admin;
 
-internal sealed partial class AdminApi(TokenStore tokens, TokenCache cache, NamespaceStore namespaces, AuditStore audit, AuditTrail trail, WorkerDirectory workers)
+internal sealed partial class AdminApi(
+    TokenStore tokens, TokenCache cache, NamespaceStore namespaces, HostKeyStore hostKeys, AuditStore audit, AuditTrail trail, WorkerDirectory workers)
     : AdminService.AdminServiceBase
 {
     private const int MaxTargetRules = 1000;

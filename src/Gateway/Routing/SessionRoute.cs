@@ -43,6 +43,9 @@ internal sealed class SessionRoute(string id, string sessionNamespace, string ow
     public ValueTask<SearchProgress> SearchAsync(Session session, Pattern pattern, long from, int most, TimeSpan hold) =>
         InvokeAsync(0, (_, _) => grains.GetGrain<ILogSearchGrain>((Key with { Id = "search" }).ToString()).SearchAsync(session, pattern, from, most, hold));
 
+    public ValueTask<T> TransferAsync<T>(string transferId, Func<ITransferGrain, ValueTask<T>> call) =>
+        InvokeAsync(0, (_, _) => call(grains.GetGrain<ITransferGrain>($"{Key}/{transferId}")));
+
     public async ValueTask DeleteAsync() => await InvokeAsync(0, static async (grain, _) =>
     {
         await grain.DeleteAsync();

@@ -11,15 +11,17 @@ internal sealed class SshTransport : ITransport
     private const int LongestRequestBytes = 64_000;
 
     private static readonly TimeSpan SignalTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan CleanUpTimeout = TimeSpan.FromSeconds(3);
     private static readonly SearchValues<char> Plain = SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,:/@%");
 
     private readonly SshConnection _connection;
     private readonly SshChannel _channel;
+    private readonly SftpFiles _files;
     private volatile bool _closed;
 
-    private SshTransport(SshConnection connection) => (_connection, _channel, Files) = (connection, new(connection), new SftpFiles(connection));
+    private SshTransport(SshConnection connection) => (_connection, _channel, _files) = (connection, new(connection), new(connection));
 
-    public IRemoteFiles Files { get; }
+    public IRemoteFiles Files => _files;
 
     /// <param name="command">Empty for a shell. One word is a line for the remote shell; several are quoted, so that each stays one argument.</param>
     public static async Task<SshTransport> OpenAsync(
@@ -83,10 +85,14 @@ internal sealed class SshTransport : ITransport
         _closed = true;
         _channel.Close();
         await _channel.Ended.WaitAsync(grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await _connection.DisposeAsync();
+        await DisposeAsync();
     }
 
-    public ValueTask DisposeAsync() => _connection.DisposeAsync();
+    public async ValueTask DisposeAsync()
+    {
+        await _files.StopAsync().WaitAsync(CleanUpTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _connection.DisposeAsync();
+    }
 
     private static string Quote(string word) => word.Length > 0 && !word.AsSpan().ContainsAnyExcept(Plain) ? word : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 

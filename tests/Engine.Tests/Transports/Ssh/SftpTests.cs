@@ -55,16 +55,18 @@ public sealed class SftpTests(SshServers servers) : IAsyncLifetime
         Assert.Equal("old", new FileInfo(Path.Combine(_folder, "link")).LinkTarget);
     }
 
-    [Fact]
-    public async Task An_upload_that_breaks_off_leaves_the_old_file_and_nothing_else()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task An_upload_that_breaks_off_leaves_the_old_file_and_nothing_else(bool sessionCloses)
     {
         var pipe = new Pipe();
         var upload = Files.UploadAsync(pipe.Reader.AsStream(), $"{_name}/old", null, null, default);
         await pipe.Writer.WriteAsync(new byte[1 << 20]);
         Assert.Equal("old", File.ReadAllText(Path.Combine(_folder, "old")));
         Assert.Single(Directory.GetFiles(_folder, "*.part"));
-        await pipe.Writer.CompleteAsync(new IOException("The source broke."));
-        await Assert.ThrowsAsync<IOException>(() => upload);
+        await (sessionCloses ? _far.Transport.CloseAsync(Eventually.Limit) : pipe.Writer.CompleteAsync(new IOException("The source broke.")).AsTask());
+        await (sessionCloses ? upload.IsRefusedAsync("TRANSFER_FAILED") : (Task)Assert.ThrowsAsync<IOException>(() => upload));
         Assert.Equal("old", File.ReadAllText(Path.Combine(_folder, "old")));
         Assert.Empty(Directory.GetFiles(_folder, "*.part"));
     }
@@ -77,7 +79,7 @@ public sealed class SftpTests(SshServers servers) : IAsyncLifetime
         for (var round = 0; round < 2; round++)
         {
             await Up($"{_name}/none/x").IsRefusedAsync("FILE_NOT_FOUND", "folder does not exist");
-            await Up($"{_name}/none/").IsRefusedAsync("FILE_NOT_FOUND");
+            await Up($"{_name}/old/").IsRefusedAsync("FILE_NOT_FOUND");
             await Up($"{_name}/locked/x").IsRefusedAsync("FILE_NOT_ACCESSIBLE", "ops");
             await Up(_name).IsRefusedAsync("NOT_A_FILE");
             await Down($"{_name}/none").IsRefusedAsync("FILE_NOT_FOUND", "no such file");
@@ -85,7 +87,7 @@ public sealed class SftpTests(SshServers servers) : IAsyncLifetime
         }
 
         await _far.Transport.CloseAsync(TimeSpan.Zero);
-        await Down($"{_name}/old").IsRefusedAsync("TRANSFER_FAILED", "closed");
+        await Down($"{_name}/old").IsRefusedAsync("TRANSFER_FAILED", "has ended");
     }
 
     [Fact]

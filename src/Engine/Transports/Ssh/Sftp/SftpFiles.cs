@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Net.Sockets;
 using System.Security.Cryptography;
@@ -8,24 +9,36 @@ using Renci.SshNet.Sftp;
 namespace ExpectGrid.Engine.Transports.Ssh.Sftp;
 
 /// <summary>Transfers over SFTP, beside the session's terminal and with no second login. Each has its own channel.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The token source has no timer or handle to release.")]
 internal sealed class SftpFiles(SshConnection connection) : IRemoteFiles
 {
     // OpenSSH allows ten channels in a connection, and the library waits for ever for an eleventh.
     private const int MaxTransfers = 8;
     private const UnixFileMode Readable = UnixFileMode.UserRead | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
 
-    private int _transfers;
+    private readonly CancellationTokenSource _stop = new();
+    private readonly HashSet<Task> _transfers = [];
 
-    public Task<RemoteFile> UploadAsync(Stream content, string path, string? name, UnixFileMode? mode, CancellationToken cancellation) => TransferAsync("write", path, async () =>
+    /// <summary>Cancels the transfers, and ends when they have removed their temporary files.</summary>
+    public Task StopAsync()
+    {
+        _stop.Cancel();
+        lock (_transfers)
+        {
+            return Task.WhenAll([.. _transfers]);
+        }
+    }
+
+    public Task<RemoteFile> UploadAsync(Stream content, string path, string? name, UnixFileMode? mode, CancellationToken cancellation) => TransferAsync("write", path, cancellation, async stop =>
     {
         string? temporary = null;
         try
         {
             using var sftp = new SftpChannel(connection);
-            var (target, old) = await DestinationAsync(sftp, FromHome(path), name, cancellation);
+            var (target, old) = await DestinationAsync(sftp, FromHome(path), name, stop);
             temporary = $"{target[..(target.LastIndexOf('/') + 1)]}.expectgrid-{RandomNumberGenerator.GetHexString(12, lowercase: true)}.part";
-            await (await sftp.Client.OpenAsync(temporary, FileMode.CreateNew, FileAccess.Write, cancellation)).DisposeAsync();
-            var created = await sftp.Client.GetAttributesAsync(temporary, cancellation);
+            await (await sftp.Client.OpenAsync(temporary, FileMode.CreateNew, FileAccess.Write, stop)).DisposeAsync();
+            var created = await sftp.Client.GetAttributesAsync(temporary, stop);
 
             // The new file shows what the umask lets through. It may be executable for whoever may read it.
             var open = ModeOf(created);
@@ -33,8 +46,8 @@ internal sealed class SftpFiles(SshConnection connection) : IRemoteFiles
             Change(sftp.Client, temporary, file => SetMode(file, wanted | UnixFileMode.UserWrite));
 
             var counted = new CountingStream(content);
-            await sftp.Client.UploadFileAsync(counted, temporary, cancellation);
-            var written = await sftp.Client.GetAttributesAsync(temporary, cancellation);
+            await sftp.Client.UploadFileAsync(counted, temporary, stop);
+            var written = await sftp.Client.GetAttributesAsync(temporary, stop);
             if (written.Size >= 0 && written.Size != counted.Position)
             {
                 throw new SftpException(StatusCode.Failure, $"only {written.Size:N0} of {counted.Position:N0} bytes were stored");
@@ -56,15 +69,15 @@ internal sealed class SftpFiles(SshConnection connection) : IRemoteFiles
         }
     });
 
-    public Task<RemoteFile> DownloadAsync(string path, Stream destination, Action<RemoteFile>? opened, CancellationToken cancellation) => TransferAsync("read", path, async () =>
+    public Task<RemoteFile> DownloadAsync(string path, Stream destination, Action<RemoteFile>? opened, CancellationToken cancellation) => TransferAsync("read", path, cancellation, async stop =>
     {
         using var sftp = new SftpChannel(connection);
-        var found = RequireFile(await sftp.Client.GetAsync(FromHome(path), cancellation));
+        var found = RequireFile(await sftp.Client.GetAsync(FromHome(path), stop));
         var file = new RemoteFile(found.FullName, Math.Max(found.Length, 0), ModeOf(found.Attributes));
-        await using var source = await sftp.Client.OpenAsync(file.Path, FileMode.Open, FileAccess.Read, cancellation);
+        await using var source = await sftp.Client.OpenAsync(file.Path, FileMode.Open, FileAccess.Read, stop);
         opened?.Invoke(file);
         var counted = new CountingStream(source);
-        await counted.CopyToAsync(destination, cancellation);
+        await counted.CopyToAsync(destination, stop);
         return file with { Size = counted.Position };
     });
 
@@ -77,6 +90,11 @@ internal sealed class SftpFiles(SshConnection connection) : IRemoteFiles
     private static async Task<(string Path, ISftpFile? Old)> DestinationAsync(SftpChannel sftp, string path, string? name, CancellationToken cancellation)
     {
         var old = await sftp.FindAsync(path, cancellation);
+        if (path.EndsWith('/') && old is not { IsDirectory: true })
+        {
+            throw new SftpPathNotFoundException();
+        }
+
         if (old is { IsDirectory: true } && !string.IsNullOrEmpty(name))
         {
             path = $"{old.FullName.TrimEnd('/')}/{name}";
@@ -84,7 +102,6 @@ internal sealed class SftpFiles(SshConnection connection) : IRemoteFiles
         }
 
         var target = old is not null ? RequireFile(old).FullName
-            : path.EndsWith('/') ? throw new SftpPathNotFoundException()
             : path.StartsWith('/') ? path
             : $"{sftp.Client.WorkingDirectory.TrimEnd('/')}/{(path.StartsWith("./", StringComparison.Ordinal) ? path[2..] : path)}";
         return (target, old);
@@ -154,16 +171,31 @@ internal sealed class SftpFiles(SshConnection connection) : IRemoteFiles
         }
     }
 
-    private async Task<RemoteFile> TransferAsync(string verb, string path, Func<Task<RemoteFile>> transfer)
+    [SuppressMessage("Design", "CA1068", Justification = "The work is a long lambda.")]
+    private async Task<RemoteFile> TransferAsync(string verb, string path, CancellationToken cancellation, Func<CancellationToken, Task<RemoteFile>> transfer)
     {
+        if (path.Contains('\0') || path.Length > 4096)
+        {
+            throw new EngineException(Fault.InvalidArgument, "INVALID_REQUEST", "A path has at most 4,096 characters, and no NUL.");
+        }
+
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _stop.Token);
+        Task<RemoteFile> running;
+        lock (_transfers)
+        {
+            _transfers.Add(running = _transfers.Count < MaxTransfers
+                ? Task.Run(() => transfer(stop.Token), stop.Token)
+                : throw new EngineException(Fault.ResourceExhausted, "TOO_MANY_TRANSFERS", $"A session carries {MaxTransfers} transfers at a time. Wait for one to end."));
+        }
+
         var failed = $"Cannot {verb} {path} on {connection.Target}";
         try
         {
-            return Interlocked.Increment(ref _transfers) > MaxTransfers
-                ? throw new EngineException(Fault.ResourceExhausted, "TOO_MANY_TRANSFERS", $"A session carries {MaxTransfers} transfers at a time. Wait for one to end.")
-                : path.Contains('\0') || path.Length > 4096
-                ? throw new EngineException(Fault.InvalidArgument, "INVALID_REQUEST", "A path has at most 4,096 characters, and no NUL.")
-                : await Task.Run(transfer);
+            return await running;
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            throw new EngineException(Fault.FailedPrecondition, "TRANSFER_FAILED", $"{failed}: the session has ended. Copy it again in a new session.");
         }
         catch (SftpPathNotFoundException)
         {
@@ -183,7 +215,10 @@ internal sealed class SftpFiles(SshConnection connection) : IRemoteFiles
         }
         finally
         {
-            Interlocked.Decrement(ref _transfers);
+            lock (_transfers)
+            {
+                _transfers.Remove(running);
+            }
         }
     }
 }
