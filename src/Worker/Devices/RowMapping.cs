@@ -36,5 +36,5 @@ internal static class RowMapping
 
     private static string NameOf(string template) => template.Length > 0 ? template : "template";
 
-    private static EngineException Invalid(string message) => new(Fault.InvalidArgument, "INVALID_ARGUMENT", message);
+    private static EngineException Invalid(string message) => new(Fault.InvalidArgument, "INVALID_REQUEST", message);
 }

@@ -81,10 +81,10 @@ internal sealed class HostedSession
     public Session Describe() => Current().Session;
 
     /// <summary>Records that it runs. Callers are told so only when the record is saved.</summary>
-    public async Task RunAsync(ICommandRunner? runner, string profile, int? pid)
+    public async Task RunAsync(ICommandRunner? runner, int? pid)
     {
         var record = Current();
-        (Runner, record.Session.State, record.Session.Profile) = (runner, SessionState.Running, profile);
+        (Runner, record.Session.State) = (runner, SessionState.Running);
         if (pid is { } known)
         {
             record.Session.Pid = known;

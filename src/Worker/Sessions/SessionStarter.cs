@@ -1,10 +1,10 @@
 using ExpectGrid.Contracts;
 using ExpectGrid.Engine;
-using ExpectGrid.Engine.Commands;
 using ExpectGrid.Engine.Logs;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Logs;
 using ExpectGrid.Storage.Sessions;
+using ExpectGrid.Worker.Devices;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions.Logs;
 using ExpectGrid.Worker.Transports;
@@ -33,6 +33,8 @@ internal sealed partial class SessionStarter(
         var pace = Refusals.Pace(request.Pace);
         string[] masked = [.. request.Secrets.Append(request.Password).Append(request.EnablePassword).OfType<Secret>().Select(secret => secrets.Resolve(caller.Namespace, secret))];
         var session = SessionRecords.Describe(id, caller, request, settings, text => SessionSecrets.Redact(text, masked));
+        var profile = new SessionProfile(request);
+        session.Profile = profile.Name;
         var record = new SessionRecord(session, worker.Owner, SessionRecords.HashOf(request), ReadState: 0);
         var place = worker.Admit();
         try
@@ -47,7 +49,7 @@ internal sealed partial class SessionStarter(
             hosted.Terminal.Writer.Pace = pace;
             hosted.Log.Record(new Resized(session.Cols, session.Rows));
             Array.ForEach(masked, hosted.Terminal.Secrets.Add);
-            _ = LiveAsync(hosted, OpenAsync(hosted, caller, policy, request), place);
+            _ = LiveAsync(hosted, OpenAsync(hosted, caller, policy, request, profile), place);
             place = null;
             return hosted;
         }
@@ -82,7 +84,7 @@ internal sealed partial class SessionStarter(
         }
     }
 
-    private async Task OpenAsync(HostedSession hosted, Caller caller, SessionPolicy policy, CreateSessionRequest request)
+    private async Task OpenAsync(HostedSession hosted, Caller caller, SessionPolicy policy, CreateSessionRequest request, SessionProfile profile)
     {
         var terminal = hosted.Terminal;
         string Resolve(Secret secret)
@@ -94,8 +96,7 @@ internal sealed partial class SessionStarter(
 
         var transport = await transports.OpenAsync(request, caller, policy, terminal.Options.Size, Resolve, hosted.Closing);
         terminal.Attach(transport);
-        var posix = request.Profile is null ? request.Url is "" || request.Url.StartsWith("ssh:", StringComparison.OrdinalIgnoreCase) : request.Profile.Name == "posix";
-        await hosted.RunAsync(posix ? new PosixRunner(terminal) : null, posix ? "posix" : "", transport.ProcessId);
+        await hosted.RunAsync(await profile.StartAsync(terminal, Resolve, hosted.Closing), transport.ProcessId);
     }
 
     // Apart from OpenAsync, so that nothing holds the request, with its secrets and environment, once the session runs.

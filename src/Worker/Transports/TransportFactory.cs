@@ -14,7 +14,7 @@ namespace ExpectGrid.Worker.Transports;
 /// <summary>Opens the link to a session's target, if the caller may reach it.</summary>
 internal sealed class TransportFactory(WorkerSettings settings, Database database)
 {
-    private static readonly TimeSpan DefaultConnectTimeout = TimeSpan.FromSeconds(30);
+    public static readonly TimeSpan DefaultConnectTimeout = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan LongestConnectTimeout = TimeSpan.FromDays(1);
 
     /// <summary>Fails with an <see cref="EngineException"/>, also when the request's connect timeout passes. Never blocks the calling scheduler.</summary>

@@ -1,0 +1,61 @@
+using ExpectGrid.Support.Devices;
+
+namespace ExpectGrid.Grid.Tests.Devices;
+
+/// <summary>A real router's command line.</summary>
+public sealed class FrrTests(SharedGrid grid) : DeviceTest(grid)
+{
+    [Fact]
+    public async Task The_command_line_logs_in_configures_and_prints_rows()
+    {
+        var router = Own(await FrrRouter.StartAsync());
+        using var folder = new TempFolder();
+        folder.Write("index", "Template, Hostname, Platform, Command\npeers.textfsm, .*, frr, sh[[ow]] bgp su[[mmary]]\n");
+        folder.Write("peers.textfsm", "Value PEER ([\\d.]+)\nValue AS (\\d+)\n\nStart\n  ^${PEER} +4 +${AS} -> Record\n");
+        var run = await Grid.ShellAsync("""
+            export LOGIN="$1" ENABLE="$2"
+            id=$(expectgrid spawn --profile frr --password-env LOGIN --enable-password-env ENABLE --connect-timeout 90s "$3") || exit
+            expectgrid run $id --mode configure "$(printf 'router bgp 65001\nneighbor 192.0.2.2 description to core\nneighbor 192.0.2.9 shutdown\nno neighbor 192.0.2.3')"
+            echo "exit $?"
+            expectgrid run $id 'sh bgp sum' --textfsm "$4" --csv
+            expectgrid run $id 'show bgp summary' --table --json | grep -o '"desc":"[^"]*"'
+            expectgrid run $id 'show running-config' --regex '^(.*password) (.*)'
+            expectgrid close $id >/dev/null
+            """, router.Password, FrrRouter.EnablePassword, router.Url, folder.Path);
+        Assert.Equal("""
+            % Specify remote-as or peer-group commands first
+            exit 1
+            peer,as
+            192.0.2.2,65002
+            192.0.2.3,65003
+            "desc":"to core"
+            "desc":"N/A"
+            1                2
+            password         ********************
+            enable password  **********
+
+            """, run.Exits(0).Output);
+        Assert.Contains("line 3, \"neighbor 192.0.2.9 shutdown\"", run.Error);
+    }
+
+    [Fact]
+    public async Task The_generic_profile_pages_to_the_same_output_as_with_paging_off()
+    {
+        var router = Own(await FrrRouter.StartAsync());
+        var options = Login with { Password = Secret.FromValue(router.Password) };
+        var (paged, unpaged) = (await SpawnAsync(router.Url, options with { Profile = "generic" }), await SpawnAsync(router.Url, options with { Profile = "frr" }));
+        Assert.Equal((await unpaged.RunAsync("list", Patient)).Output, (await paged.RunAsync("list", Patient)).Output);
+        Assert.Contains("--More--", await paged.ReadOutputAsync());
+        Assert.DoesNotContain("--More--", await unpaged.ReadOutputAsync());
+    }
+
+    [Fact]
+    public async Task Wrong_passwords_fail_and_a_refused_enable_leaves_the_session_usable()
+    {
+        var router = Own(await FrrRouter.StartAsync());
+        Assert.Equal("LOGIN_FAILED", (await Assert.ThrowsAsync<GridException>(() => SpawnAsync(router.Url, Login with { Profile = "frr" }))).Reason);
+        var session = await SpawnAsync(router.Url, Login with { Profile = "frr", Password = Secret.FromValue(router.Password) });
+        Assert.Contains("enable password", (await FailureAsync(session.RunAsync("show running-config", Patient with { Mode = "enable" }))).Error);
+        Assert.StartsWith("FRRouting", (await session.RunAsync("show version", Patient)).Output);
+    }
+}
