@@ -51,7 +51,8 @@ internal sealed class DeviceRunner(Device device) : ICommandRunner
         {
             var leftRunning = result.Outcome == Outcome.Timeout && command.KeepRunning;
             var atPrompt = run.AtPrompt || (!leftRunning && await device.InterruptAsync(command.Sender));
-            var fate = run.AtPrompt || result.Outcome != Outcome.Timeout ? ""
+            var fate = run.AtPrompt ? ""
+                : result.Outcome != Outcome.Timeout ? atPrompt ? "" : " The device still waits at that question, which send can answer."
                 : leftRunning ? " It is still running." : atPrompt ? " It was interrupted." : " It was sent an interrupt, but the prompt has not come back.";
             result = result with { Error = result.Error + fate + (atPrompt && mode is not null ? await AbandonAsync(origin, command) : "") };
             return atPrompt ? WithPrompt(result) : result;

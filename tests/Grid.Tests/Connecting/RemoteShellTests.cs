@@ -22,6 +22,9 @@ public sealed class RemoteShellTests(SharedGrid grid, SharedSshServer shared)
         await using var server = await TelnetServer.StartAsync();
         var options = new SpawnOptions { Profile = Profile.Named("posix"), User = user, Password = Secret.FromValue(server.Password), Cols = 80 };
         await using var shell = await grid.Client.SpawnAsync(server.Url, options);
+
+        // This telnetd sets its terminal to turn tabs into spaces.
+        await shell.RunAsync("stty tab0");
         await RunsCommandsAsync(shell);
         await shell.SendLineAsync("exit 9");
         var end = await shell.WaitAsync(Eventually.Limit);

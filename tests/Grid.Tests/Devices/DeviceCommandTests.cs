@@ -22,7 +22,7 @@ public sealed class DeviceCommandTests(SharedGrid grid) : DeviceTest(grid)
         Assert.Equal(string.Join('\n', Enumerable.Range(1, 100).Select(number => $" line {number}")), (await session.RunAsync("show lines 100", Patient)).Output);
         Assert.Contains(device.Vendor.Error, (await FailureAsync(session.RunAsync("shwo", Patient))).Error);
         Assert.Equal("one\ntwo", (await session.RunAsync("show noisy", Patient)).Output);
-        Assert.Equal(logLine ?? "", (await session.RunAsync("show logging", Patient)).Output);
+        Assert.Equal(logLine ?? "", (await session.RunAsync(profile == "huawei_vrp" ? "display logbuffer" : "show logging", Patient)).Output);
     }
 
     [Theory]

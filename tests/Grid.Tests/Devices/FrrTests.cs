@@ -50,12 +50,14 @@ public sealed class FrrTests(SharedGrid grid) : DeviceTest(grid)
     }
 
     [Fact]
-    public async Task Wrong_passwords_fail_and_a_refused_enable_leaves_the_session_usable()
+    public async Task Wrong_passwords_fail_and_an_enable_question_that_no_key_interrupts_is_left_to_the_caller()
     {
         var router = Own(await FrrRouter.StartAsync());
         Assert.Equal("LOGIN_FAILED", (await Assert.ThrowsAsync<GridException>(() => SpawnAsync(router.Url, Login with { Profile = "frr" }))).Reason);
         var session = await SpawnAsync(router.Url, Login with { Profile = "frr", Password = Secret.FromValue(router.Password) });
-        Assert.Contains("enable password", (await FailureAsync(session.RunAsync("show running-config", Patient with { Mode = "enable" }))).Error);
-        Assert.StartsWith("FRRouting", (await session.RunAsync("show version", Patient)).Output);
+        var refused = await FailureAsync(session.RunAsync("show running-config", Patient with { Mode = "enable" }));
+        Assert.EndsWith("Spawn the session with an enable password. The device still waits at that question, which send can answer.", refused.Error);
+        await session.SendAsync(Input.Line(Secret.FromValue(FrrRouter.EnablePassword)));
+        Assert.Equal("r1#", (await session.RunAsync("show version", Patient)).Prompt);
     }
 }

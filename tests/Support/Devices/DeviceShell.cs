@@ -59,7 +59,7 @@ internal sealed class DeviceShell(ScriptedDevice device, DeviceLink link, string
             case ["show", "lines", var count]:
                 await PrintAsync([.. Enumerable.Range(1, int.Parse(count, CultureInfo.InvariantCulture)).Select(number => $" line {number}")]);
                 break;
-            case ["show", "logging"]:
+            case ["show", "logging"] or ["display", "logbuffer"]:
                 await PrintAsync(_vendor.LogLine ?? "");
                 break;
             case ["show", "running-config"]:
