@@ -20,6 +20,8 @@ internal static class Verbs
 
         yield return Connecting.CopyVerb.All;
 
+        yield return Jobs.JobVerbs.All;
+
         yield return Viewing.SearchVerb.All;
 
         yield return Viewing.ViewVerb.All;

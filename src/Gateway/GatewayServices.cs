@@ -1,6 +1,7 @@
 using ExpectGrid.Gateway.Access;
 using ExpectGrid.Gateway.Admin;
 using ExpectGrid.Gateway.Calls;
+using ExpectGrid.Gateway.Jobs;
 using ExpectGrid.Gateway.Routing;
 using ExpectGrid.Gateway.Sessions;
 using ExpectGrid.Gateway.Viewer;
@@ -24,7 +25,7 @@ internal static class GatewayServices
         services.AddSingleton<TokenCache>().AddHostedService(provider => provider.GetRequiredService<TokenCache>());
         services.AddSingleton<AuditTrail>().AddHostedService(provider => provider.GetRequiredService<AuditTrail>());
         services.AddSingleton<Authenticator>().AddSingleton<CallFailures>().AddSingleton<FailureInterceptor>();
-        services.AddSingleton<SessionCalls>().AddSingleton<SessionApi>().AddSingleton<AdminApi>();
+        services.AddSingleton<SessionCalls>().AddSingleton<SessionApi>().AddSingleton<AdminApi>().AddSingleton<JobApi>();
 
         services.AddGrpc(grpc =>
         {
@@ -50,6 +51,7 @@ internal static class GatewayServices
         app.UseMiddleware<Door>();
 
         app.MapGrpcService<SessionApi>();
+        app.MapGrpcService<JobApi>();
         app.MapGrpcService<AdminApi>();
         app.MapGrpcReflectionService().WithMetadata(new RequiresAttribute(Role.Viewer));
         app.MapGrpcHealthChecksService().AllowAnonymous();

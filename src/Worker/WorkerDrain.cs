@@ -1,3 +1,4 @@
+using ExpectGrid.Worker.Jobs;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions;
 using ExpectGrid.Worker.Shipping;
@@ -7,7 +8,7 @@ namespace ExpectGrid.Worker;
 
 /// <summary>How a worker leaves: it takes nothing new, lets sessions go on up to a deadline, closes the rest, and stores what it holds.</summary>
 internal sealed partial class WorkerDrain(
-    WorkerIdentity worker, WorkerSettings settings, RecordWriter records, StoredLogs logs, SessionHost sessions, ILogger<WorkerDrain> logger)
+    WorkerIdentity worker, WorkerSettings settings, RecordWriter records, StoredLogs logs, SessionHost sessions, TargetHost targets, ILogger<WorkerDrain> logger)
 {
     private static readonly TimeSpan LongestDeadline = TimeSpan.FromDays(30);
     private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(10);
@@ -39,7 +40,7 @@ internal sealed partial class WorkerDrain(
         await Task.WhenAny(worker.Drained, _overdue.Task);
         _ = sessions.CloseAllAsync(settings.IsLocalGrid ? "closed because the grid was stopped" : "closed because its worker was drained");
         await Task.WhenAny(worker.Drained, Task.Delay(CloseLimit));
-        var stored = Task.WhenAll(records.FlushAsync(), logs.SecureAllAsync());
+        var stored = Task.WhenAll(records.FlushAsync(), logs.SecureAllAsync(), targets.FlushAsync());
         if (await Task.WhenAny(stored, Task.Delay(StoreLimit)) != stored)
         {
             LogNotStored();

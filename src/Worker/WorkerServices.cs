@@ -1,4 +1,5 @@
 using ExpectGrid.Storage.Shipping;
+using ExpectGrid.Worker.Jobs;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions;
 using ExpectGrid.Worker.Shipping;
@@ -24,6 +25,6 @@ internal static class WorkerServices
             services.AddHostedService<Retention>();
         }
 
-        return services.AddSessions(settings);
+        return services.AddSessions(settings).AddJobs(settings);
     }
 }

@@ -32,6 +32,8 @@ internal sealed class LoginFlags
         Array.ForEach(options, command.Add);
     }
 
+    public string? User(Invocation call) => call.Get(_user);
+
     /// <summary>Adds the login to the options.</summary>
     public SpawnOptions Apply(Invocation call, SpawnOptions options)
     {
@@ -44,7 +46,7 @@ internal sealed class LoginFlags
 
         return options with
         {
-            User = call.Get(_user),
+            User = User(call),
             Password = _password.Get(call),
             EnablePassword = _enablePassword.Get(call),
             Ssh = new()

@@ -8,13 +8,18 @@ internal static class Spelling
     public static string Suggest(string word, IEnumerable<string> choices)
     {
         var all = choices.Distinct().ToList();
-        var allowed = word.Length <= 4 ? 1 : word.Length <= 9 ? 2 : 3;
-        var nearest = all.Where(choice => Math.Abs(choice.Length - word.Length) <= allowed && word.Length <= 100)
-            .Select(choice => (Choice: choice, Distance: Distance(word.ToLowerInvariant(), choice.ToLowerInvariant())))
-            .Where(pair => pair.Distance <= allowed).OrderBy(pair => pair.Distance).Select(pair => pair.Choice).FirstOrDefault();
-        return nearest is not null ? $"Did you mean '{nearest}'?"
+        return Nearest(word, all) is { } nearest ? $"Did you mean '{nearest}'?"
             : all.Count == 0 ? "There are none."
             : $"Choose from: {string.Join(", ", all.Take(MostListed))}{(all.Count > MostListed ? " and more" : "")}.";
+    }
+
+    /// <summary>The choice that <paramref name="word"/> may be a misspelling of, or null.</summary>
+    public static string? Nearest(string word, IEnumerable<string> choices)
+    {
+        var allowed = word.Length <= 4 ? 1 : word.Length <= 9 ? 2 : 3;
+        return choices.Where(choice => Math.Abs(choice.Length - word.Length) <= allowed && word.Length <= 100)
+            .Select(choice => (Choice: choice, Distance: Distance(word.ToLowerInvariant(), choice.ToLowerInvariant())))
+            .Where(pair => pair.Distance <= allowed).OrderBy(pair => pair.Distance).Select(pair => pair.Choice).FirstOrDefault();
     }
 
     /// <summary>The fewest insertions, deletions, replacements and swaps of neighbours that turn one word into the other.</summary>

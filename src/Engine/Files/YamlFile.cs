@@ -7,7 +7,7 @@ namespace ExpectGrid.Engine.Files;
 internal sealed class YamlFile
 {
     public const int DefaultLimit = 1 << 20;
-    private const int MostDepth = 48;
+    private const int MostDepth = 24;
 
     private readonly Parser _parser;
     private readonly Place _start;
@@ -87,7 +87,7 @@ internal sealed class YamlFile
 
         var start = _parser.Consume<NodeEvent>();
         var place = At(start.Start);
-        if (!start.Tag.IsEmpty && start.Tag.Value is not "!unsafe" && !start.Tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal))
+        if (!start.Tag.IsEmpty && start.Tag.Value is not ("!unsafe" or "!vault") && !start.Tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal))
         {
             throw place.Error($"The tag '{start.Tag}' is not supported. Put text that starts with ! in quotes.");
         }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Nodes;
 
 namespace ExpectGrid.Engine.Files;
 
@@ -35,6 +36,14 @@ internal abstract class YamlNode(Place place)
 
     /// <summary>The items of a list, or this value as the only item.</summary>
     public IReadOnlyList<YamlNode> AsOneOrMany() => this is YamlList || IsNull ? AsList() : [this];
+
+    /// <summary>The value as data. Every scalar is text, as written, and a null is empty text.</summary>
+    public JsonNode ToJson() => this switch
+    {
+        YamlMap map => new JsonObject(map.Entries.Select(entry => KeyValuePair.Create(entry.Key.Value, (JsonNode?)entry.Value.ToJson()))),
+        YamlList list => new JsonArray([.. list.Items.Select(item => item.ToJson())]),
+        _ => JsonValue.Create(IsNull ? "" : AsText()),
+    };
 
     private EngineException Expected(string what, string remedy = "") => Error($"Expected {what}, but found " + this switch
     {

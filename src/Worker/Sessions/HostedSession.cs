@@ -57,6 +57,9 @@ internal sealed class HostedSession
 
     public TimeSpan? CloseAfterIdle { get; init; }
 
+    /// <summary>False once no caller will repeat a request, so that it leaves memory as soon as it is over.</summary>
+    public bool Lingers { get; set; } = true;
+
     /// <summary>Why it never started.</summary>
     public CallException? Failure { get; private set; }
 

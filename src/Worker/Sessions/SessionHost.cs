@@ -83,7 +83,7 @@ internal sealed class SessionHost(SessionStarter starter, WorkerSettings setting
             {
                 _ = hosted.CloseAsync($"closed after {hosted.CloseAfterIdle.Value.TotalSeconds:0.#} s with no input, output or client", TerminalSession.DefaultGrace);
             }
-            else if (hosted.IsOver && (hosted.Log is ReopenedLog { IsShort: true } || hosted.IdleFor > Lingering) && !busy && (hosted.Log is not LiveLog log || logs.TryRelease(log.Files)))
+            else if (hosted.IsOver && (hosted.Log is ReopenedLog { IsShort: true } || !hosted.Lingers || hosted.IdleFor > Lingering) && !busy && (hosted.Log is not LiveLog log || logs.TryRelease(log.Files)))
             {
                 _sessions.TryRemove(hosted.Record.Session.Id, out _);
             }

@@ -1,0 +1,33 @@
+using ExpectGrid.Engine.Files;
+
+namespace ExpectGrid.Engine.Flows.Steps;
+
+/// <summary>Waits for the session to end, and judges its status.</summary>
+internal sealed class WaitStep(StepSource source) : Step(source)
+{
+    private readonly Allowance _allow = new(source["allow"], hasStatus: true);
+
+    private readonly TimeSpan _timeout = source.Value is { IsNull: true } or YamlScalar { Value: "true" } or YamlMap { Entries: [] }
+        ? source.Patience.Total ?? TimeSpan.FromSeconds(30)
+        : throw source.Value.Error("'wait' waits for the session to end, and takes no value. Put 'timeout' or 'allow' beside it, or use 'sleep' for a pause.");
+
+    public override IReadOnlyList<string> SavedFields => ["outcome", "exit_code", "signal", "reason"];
+
+    public override async Task RunAsync(FlowRun run)
+    {
+        var end = await run.Session.WaitAsync(_timeout);
+        run.Save(Save, new() { ["outcome"] = Allowance.NameOf(end.Ending), ["exit_code"] = end.ExitCode, ["signal"] = Allowance.OrNull(end.Signal), ["reason"] = Allowance.OrNull(end.Error) });
+        if (end.ExitCode is not null || end.Signal != "")
+        {
+            _allow.RequireStatus(end, "The program");
+        }
+        else if (!_allow.Covers(end.Ending))
+        {
+            throw end.Ending == Ending.Timeout
+                ? new StepFailure("STEP_TIMEOUT", "Timed out waiting for the session to end.")
+                : new StepFailure("UNEXPECTED_EOF", $"The session ended with no exit code. {end.Error}".TrimEnd(), ["if a hang-up is meant, add 'allow: eof' to the step"]);
+        }
+    }
+
+    public override void Rehearse(Rehearsal rehearsal) => rehearsal.Say("wait for the end");
+}
