@@ -17,6 +17,7 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
     private static readonly Search MarkerEnd = Search.For(View.Raw, Pattern.Regex(@"^(\d{1,18});(\w{0,9})\a"));
 
     private readonly ShellLine _lines = new();
+    private readonly JobNotices _jobs = new();
     private long _number;
     private bool? _zsh;
     private int _lastCode;
@@ -112,7 +113,8 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
             _lastCode = int.TryParse(end.Value, CultureInfo.InvariantCulture, out var code) ? code : 0;
             (_readyAt, _answeredAt) = (end.Number == number ? count : -1, session.Transcript.End);
             session.Cursor.SkipTo(cursor.Position);
-            var result = session.ReadOutput(Outcome.Matched, start, end.Start) with { ExitCode = _lastCode };
+            var result = session.ReadOutput(Outcome.Matched, start, end.Start);
+            result = result with { ExitCode = _lastCode, Output = _jobs.Remove(command.Text, result.Output, notice => session.Note("job", notice)) };
             return end.Number == number ? result : WithoutFarewell(result);
         }
         catch (OperationCanceledException)

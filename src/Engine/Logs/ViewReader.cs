@@ -42,6 +42,11 @@ internal sealed class ViewReader(Transcript transcript, TextCodec codec)
                 offset += decoded.Bytes;
                 moved = true;
             }
+
+            if (!moved && view != View.Raw && SkipHiddenPair(bytes, ref filter) is var hidden and > 0)
+            {
+                (offset, moved) = (offset + hidden, true);
+            }
         }
 
         ArrayPool<byte>.Shared.Return(buffer);
@@ -86,6 +91,20 @@ internal sealed class ViewReader(Transcript transcript, TextCodec codec)
         next = next[..ReadWhole(position.Offset, next, masked: false)];
         var crs = next.IndexOfAnyExcept((byte)'\r');
         return crs >= 0 && next[crs] == '\n' ? new(position.Offset + crs + 1) : position;
+    }
+
+    // A surrogate pair needs room for two, unless it is inside an escape sequence and takes none.
+    private int SkipHiddenPair(ReadOnlySpan<byte> bytes, ref TextFilter filter)
+    {
+        Span<char> pair = stackalloc char[2];
+        var (decoded, after) = (codec.Decode(bytes, pair, last: false), filter);
+        if (after.Apply(pair[..decoded.Chars]) > 0)
+        {
+            return 0;
+        }
+
+        filter = after;
+        return decoded.Bytes;
     }
 
     // One read of the log stops at the end of a file, which may be inside a character.

@@ -91,7 +91,9 @@ internal sealed class TextWindow(ViewReader reader, View view, ReadPosition star
     {
         var marks = MarksBefore(Origin + count);
         var (index, position) = marks > 0 ? _marks[marks - 1] : _first;
-        reader.Skip(ref position, _next.Offset, view, (int)(Origin + count - index));
+
+        // That a byte is a bad character may show only from the byte after it.
+        reader.Skip(ref position, reader.Transcript.End, view, (int)(Origin + count - index));
         return position;
     }
 
