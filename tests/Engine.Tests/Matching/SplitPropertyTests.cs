@@ -69,7 +69,7 @@ public class SplitPropertyTests
 
                 var result = await rig.ExpectAsync(Wait.For(sources.Select(Pattern.Regex)) with { Earliest = earliest });
 
-                Assert.True((unread[..expected.Index], expected.Value) == (result.Before, result.Match), $"Seed {seed}, step {step}: {string.Join(" or ", sources)}");
+                Assert.Equal(Overwrites.Visible($"{seed}/{step} {unread[..expected.Index]}<{expected.Value}>"), Overwrites.Visible($"{seed}/{step} {result.Before}<{result.Match}>"));
                 unread = unread[(expected.Index + expected.Length)..];
             }
         }
