@@ -15,70 +15,70 @@ internal sealed class Masker(ISessionLog log)
     /// <summary>Older finds stay masked in the log, but patterns then see the asterisks.</summary>
     private const int MostFinds = 1 << 16;
 
-    private readonly List<Secret> secrets = [];
-    private readonly List<Find> finds = [];
+    private readonly List<Secret> _secrets = [];
+    private readonly List<Find> _finds = [];
 
     /// <summary>The last bytes of output, as printed: enough to find a secret that the next read completes.</summary>
-    private byte[] recent = [];
-    private long end = log.End;
-    private int longest;
-    private Blanket? blanket;
+    private byte[] _recent = [];
+    private long _end = log.End;
+    private int _longest;
+    private Blanket? _blanket;
 
     public bool HoldsShortPrefix => Held is > 0 and < TellingPrefix;
 
-    private int Held => (int)(end - log.End);
+    private int Held => (int)(_end - log.End);
 
     /// <summary>Masks a value wherever it appears.</summary>
     public void Add(byte[] value)
     {
-        if (!secrets.Exists(secret => secret.EchoFrom is null && secret.Value.AsSpan().SequenceEqual(value)))
+        if (!_secrets.Exists(secret => secret.EchoFrom is null && secret.Value.AsSpan().SequenceEqual(value)))
         {
             Add(new Secret(value, null));
         }
     }
 
     /// <summary>Masks a value that is about to be typed, up to the end of the line on which it would be echoed.</summary>
-    public void AddEcho(byte[] value) => Add(new Secret(value, end));
+    public void AddEcho(byte[] value) => Add(new Secret(value, _end));
 
     /// <summary>
     /// Masks all text up to an escape sequence, or stops doing so. For the echo of a command line, in which quoting
     /// and wrapping can change a secret past finding.
     /// </summary>
-    public void CoverUntil(byte[]? marker) => blanket = marker is null ? null : new(marker);
+    public void CoverUntil(byte[]? marker) => _blanket = marker is null ? null : new(marker);
 
     public void Append(ReadOnlySpan<byte> output)
     {
-        var origin = end - recent.Length;
-        var rented = ArrayPool<byte>.Shared.Rent(recent.Length + output.Length);
-        var text = rented.AsSpan(0, recent.Length + output.Length);
-        recent.CopyTo(text);
-        output.CopyTo(text[recent.Length..]);
-        if (blanket?.Cover(text[recent.Length..]) == true)
+        var origin = _end - _recent.Length;
+        var rented = ArrayPool<byte>.Shared.Rent(_recent.Length + output.Length);
+        var text = rented.AsSpan(0, _recent.Length + output.Length);
+        _recent.CopyTo(text);
+        output.CopyTo(text[_recent.Length..]);
+        if (_blanket?.Cover(text[_recent.Length..]) == true)
         {
-            blanket = null;
+            _blanket = null;
         }
 
         var hold = 0;
-        var known = finds.Count;
-        for (var i = secrets.Count - 1; i >= 0; i--)
+        var known = _finds.Count;
+        for (var i = _secrets.Count - 1; i >= 0; i--)
         {
             hold = Math.Max(hold, Search(i, text, origin));
         }
 
-        finds.Sort(known, finds.Count - known, Find.ByEnd);
-        end += output.Length;
-        recent = text[^Math.Min(text.Length, longest)..].ToArray();
+        _finds.Sort(known, _finds.Count - known, Find.ByEnd);
+        _end += output.Length;
+        _recent = text[^Math.Min(text.Length, _longest)..].ToArray();
         var unlogged = text[(int)(log.End - origin)..];
         Write(unlogged[..Math.Max(0, unlogged.Length - hold)]);
         ArrayPool<byte>.Shared.Return(rented);
-        if (finds.Count > 2 * MostFinds)
+        if (_finds.Count > 2 * MostFinds)
         {
-            finds.RemoveRange(0, MostFinds);
+            _finds.RemoveRange(0, MostFinds);
         }
     }
 
     /// <summary>Logs what is held.</summary>
-    public void Release() => Write(recent.AsSpan(recent.Length - Held).ToArray());
+    public void Release() => Write(_recent.AsSpan(_recent.Length - Held).ToArray());
 
     public int Read(long offset, Span<byte> into, bool masked)
     {
@@ -89,8 +89,8 @@ internal sealed class Masker(ISessionLog log)
         }
         else
         {
-            count = (int)Math.Clamp(end - offset, 0, into.Length);
-            recent.AsSpan(recent.Length - (int)Math.Max(0, end - offset), count).CopyTo(into);
+            count = (int)Math.Clamp(_end - offset, 0, into.Length);
+            _recent.AsSpan(_recent.Length - (int)Math.Max(0, _end - offset), count).CopyTo(into);
             if (masked && Held >= TellingPrefix)
             {
                 into[..count].Fill((byte)'*');
@@ -106,7 +106,7 @@ internal sealed class Masker(ISessionLog log)
         var ranges = Overlapping(start, stop).Select(find => (find.Start, find.End)).ToList();
         if (Held >= TellingPrefix && stop > log.End)
         {
-            ranges.Add((log.End, end));
+            ranges.Add((log.End, _end));
         }
 
         return ranges;
@@ -114,25 +114,25 @@ internal sealed class Masker(ISessionLog log)
 
     private void Add(Secret secret)
     {
-        secrets.Add(secret);
-        longest = Math.Max(longest, secret.Value.Length);
+        _secrets.Add(secret);
+        _longest = Math.Max(_longest, secret.Value.Length);
     }
 
     /// <summary>Notes each new appearance of one secret, and returns how many of the last bytes could start another.</summary>
     private int Search(int index, ReadOnlySpan<byte> text, long origin)
     {
-        var (value, echoFrom) = secrets[index];
-        var from = (int)Math.Max(Math.Max(0, recent.Length - value.Length + 1), (echoFrom ?? 0) - origin);
-        var lineEnd = echoFrom is null ? -1 : text[recent.Length..].IndexOf((byte)'\n');
-        var searched = lineEnd < 0 ? text : text[..(recent.Length + lineEnd)];
+        var (value, echoFrom) = _secrets[index];
+        var from = (int)Math.Max(Math.Max(0, _recent.Length - value.Length + 1), (echoFrom ?? 0) - origin);
+        var lineEnd = echoFrom is null ? -1 : text[_recent.Length..].IndexOf((byte)'\n');
+        var searched = lineEnd < 0 ? text : text[..(_recent.Length + lineEnd)];
         for (var at = from; searched[at..].IndexOf(value) is var found and >= 0; at += found + 1)
         {
-            finds.Add(new(origin + at + found, value));
+            _finds.Add(new(origin + at + found, value));
         }
 
         if (lineEnd >= 0)
         {
-            secrets.RemoveAt(index);
+            _secrets.RemoveAt(index);
             return 0;
         }
 
@@ -171,12 +171,12 @@ internal sealed class Masker(ISessionLog log)
     private IEnumerable<Find> Overlapping(long start, long stop)
     {
         // The search lands on one of the finds that end at `start`, or after them; the test below skips those.
-        var index = finds.BinarySearch(new(start, []), Find.ByEnd);
-        for (index = index < 0 ? ~index : index; index < finds.Count && finds[index].End - longest < stop; index++)
+        var index = _finds.BinarySearch(new(start, []), Find.ByEnd);
+        for (index = index < 0 ? ~index : index; index < _finds.Count && _finds[index].End - _longest < stop; index++)
         {
-            if (finds[index].End > start && finds[index].Start < stop)
+            if (_finds[index].End > start && _finds[index].Start < stop)
             {
-                yield return finds[index];
+                yield return _finds[index];
             }
         }
     }
@@ -192,20 +192,20 @@ internal sealed class Masker(ISessionLog log)
 
     private sealed class Blanket(byte[] marker)
     {
-        private readonly MarkerWatch watch = new(marker);
-        private TextFilter filter;
+        private readonly MarkerWatch _watch = new(marker);
+        private TextFilter _filter;
 
         /// <summary>Returns whether the marker has passed.</summary>
         public bool Cover(Span<byte> output)
         {
             foreach (ref var b in output)
             {
-                if (watch.EndsWith(b))
+                if (_watch.EndsWith(b))
                 {
                     return true;
                 }
 
-                b = filter.Step((char)b) >= ' ' ? (byte)'*' : b;
+                b = _filter.Step((char)b) >= ' ' ? (byte)'*' : b;
             }
 
             return false;

@@ -9,16 +9,16 @@ internal sealed class SessionSecrets(Transcript transcript, TextCodec codec)
     /// <summary>A shorter secret, such as "admin", would damage prompts and backups if it were masked everywhere.</summary>
     private const int ShortestMaskedEverywhere = 8;
 
-    private ImmutableHashSet<string> known = [];
-    private ImmutableHashSet<string> unquoted = [];
+    private ImmutableHashSet<string> _known = [];
+    private ImmutableHashSet<string> _unquoted = [];
 
     /// <summary>Masks a value in all later output, if it is long enough.</summary>
     public void Add(string value)
     {
-        ImmutableInterlocked.Update(ref unquoted, set => set.Union(Lines(value).Select(line => Unquoted(line) is { Length: > 0 } bare ? bare : line)));
+        ImmutableInterlocked.Update(ref _unquoted, set => set.Union(Lines(value).Select(line => Unquoted(line) is { Length: > 0 } bare ? bare : line)));
         foreach (var line in Lines(value).Where(line => line.Length >= ShortestMaskedEverywhere))
         {
-            ImmutableInterlocked.Update(ref known, set => set.Add(line));
+            ImmutableInterlocked.Update(ref _known, set => set.Add(line));
             transcript.Mask(masker => masker.Add(codec.Encode(line)));
         }
     }
@@ -34,7 +34,7 @@ internal sealed class SessionSecrets(Transcript transcript, TextCodec codec)
     }
 
     /// <summary>Masks secrets in text that did not come from the output, such as a pattern or an error.</summary>
-    public string Redact(string text) => known.IsEmpty ? text : Redact(text, known);
+    public string Redact(string text) => _known.IsEmpty ? text : Redact(text, _known);
 
     public static string Redact(string text, IEnumerable<string> secrets) => secrets
         .Where(secret => secret.Length >= ShortestMaskedEverywhere).OrderByDescending(secret => secret.Length)
@@ -43,8 +43,8 @@ internal sealed class SessionSecrets(Transcript transcript, TextCodec codec)
     /// <summary>Whether a command holds a secret of any length, however it is quoted.</summary>
     public bool AppearIn(string text)
     {
-        var bare = unquoted.IsEmpty ? "" : Unquoted(text);
-        return unquoted.Any(secret => bare.Contains(secret, StringComparison.Ordinal) || text.Contains(secret, StringComparison.Ordinal));
+        var bare = _unquoted.IsEmpty ? "" : Unquoted(text);
+        return _unquoted.Any(secret => bare.Contains(secret, StringComparison.Ordinal) || text.Contains(secret, StringComparison.Ordinal));
     }
 
     private static string Unquoted(string text) => string.Concat(text.Split('\'', '"', '\\'));

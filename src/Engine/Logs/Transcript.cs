@@ -10,56 +10,56 @@ internal sealed class Transcript(ISessionLog log)
 {
     private static readonly TimeSpan ShortPrefixDelay = TimeSpan.FromMilliseconds(250);
 
-    private readonly Lock gate = new();
-    private Masker? masker;
-    private TaskCompletionSource? changed;
-    private long end = log.End;
-    private long lastOutput = Stopwatch.GetTimestamp();
-    private volatile bool ended;
-    private bool releasing;
+    private readonly Lock _gate = new();
+    private Masker? _masker;
+    private TaskCompletionSource? _changed;
+    private long _end = log.End;
+    private long _lastOutput = Stopwatch.GetTimestamp();
+    private volatile bool _ended;
+    private bool _releasing;
 
     public ISessionLog Log => log;
 
-    public long End => Volatile.Read(ref end);
+    public long End => Volatile.Read(ref _end);
 
     /// <summary>Once true, <see cref="End"/> is final. So read this first.</summary>
-    public bool Ended => ended;
+    public bool Ended => _ended;
 
-    public bool HasSecrets => masker is not null;
+    public bool HasSecrets => _masker is not null;
 
     /// <summary>A <see cref="Stopwatch"/> timestamp.</summary>
-    public long LastOutput => Volatile.Read(ref lastOutput);
+    public long LastOutput => Volatile.Read(ref _lastOutput);
 
     public void Append(ReadOnlySpan<byte> output)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (masker is null)
+            if (_masker is null)
             {
                 log.Append(output);
             }
             else
             {
-                masker.Append(output);
-                if (masker.HoldsShortPrefix && !releasing)
+                _masker.Append(output);
+                if (_masker.HoldsShortPrefix && !_releasing)
                 {
-                    releasing = true;
+                    _releasing = true;
                     _ = ReleaseShortPrefixAsync();
                 }
             }
 
-            Volatile.Write(ref lastOutput, Stopwatch.GetTimestamp());
-            Volatile.Write(ref end, end + output.Length);
+            Volatile.Write(ref _lastOutput, Stopwatch.GetTimestamp());
+            Volatile.Write(ref _end, _end + output.Length);
             Wake();
         }
     }
 
     public void Complete()
     {
-        lock (gate)
+        lock (_gate)
         {
-            masker?.Release();
-            ended = true;
+            _masker?.Release();
+            _ended = true;
             Wake();
         }
     }
@@ -67,43 +67,43 @@ internal sealed class Transcript(ISessionLog log)
     /// <summary>Ends when there is output past <paramref name="offset"/>, or no more can come.</summary>
     public Task ChangedAsync(long offset)
     {
-        lock (gate)
+        lock (_gate)
         {
-            return end > offset || ended ? Task.CompletedTask : (changed ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+            return _end > offset || _ended ? Task.CompletedTask : (_changed ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
         }
     }
 
     /// <summary>Reads output as it was printed, or with secrets masked. Returns 0 for an offset that the log has dropped.</summary>
     public int Read(long offset, Span<byte> into, bool masked)
     {
-        lock (gate)
+        lock (_gate)
         {
-            return masker is null ? log.Read(offset, into) : masker.Read(offset, into, masked);
+            return _masker is null ? log.Read(offset, into) : _masker.Read(offset, into, masked);
         }
     }
 
     /// <summary>The parts of the output between two offsets that must not be shown.</summary>
     public IReadOnlyList<(long Start, long End)> MaskedBetween(long start, long stop)
     {
-        lock (gate)
+        lock (_gate)
         {
-            return masker?.MaskedBetween(start, stop) ?? [];
+            return _masker?.MaskedBetween(start, stop) ?? [];
         }
     }
 
     /// <summary>Changes what is masked from now on.</summary>
     public void Mask(Action<Masker> change)
     {
-        lock (gate)
+        lock (_gate)
         {
-            change(masker ??= new(log));
+            change(_masker ??= new(log));
         }
     }
 
     private void Wake()
     {
-        changed?.SetResult();
-        changed = null;
+        _changed?.SetResult();
+        _changed = null;
     }
 
     // A prompt may end in the first letter of a secret, and people who watch must still see all of it.
@@ -112,16 +112,16 @@ internal sealed class Transcript(ISessionLog log)
         while (true)
         {
             await Task.Delay(ShortPrefixDelay);
-            lock (gate)
+            lock (_gate)
             {
-                if (masker!.HoldsShortPrefix && Stopwatch.GetElapsedTime(lastOutput) >= ShortPrefixDelay)
+                if (_masker!.HoldsShortPrefix && Stopwatch.GetElapsedTime(_lastOutput) >= ShortPrefixDelay)
                 {
-                    masker.Release();
+                    _masker.Release();
                 }
 
-                if (!masker.HoldsShortPrefix)
+                if (!_masker.HoldsShortPrefix)
                 {
-                    releasing = false;
+                    _releasing = false;
                     return;
                 }
             }

@@ -27,8 +27,8 @@ internal sealed class CompiledPattern
     private const int MostCached = 1024;
     private static readonly ConcurrentDictionary<(Pattern, bool), CompiledPattern> Cache = new();
 
-    private readonly GuardedRegex? regex;
-    private readonly Lazy<GuardedRegex>? anchored;
+    private readonly GuardedRegex? _regex;
+    private readonly Lazy<GuardedRegex>? _anchored;
 
     private CompiledPattern(Pattern pattern, bool raw)
     {
@@ -46,8 +46,8 @@ internal sealed class CompiledPattern
         if (pattern.Kind != PatternKind.Text)
         {
             var translated = Shape = RegexTranslator.Translate(pattern, raw);
-            regex = new(pattern, translated.Regex, translated.Options);
-            anchored = new(() => new(pattern, $@"\A(?:{translated.Regex})", translated.Options));
+            _regex = new(pattern, translated.Regex, translated.Options);
+            _anchored = new(() => new(pattern, $@"\A(?:{translated.Regex})", translated.Options));
         }
     }
 
@@ -75,9 +75,9 @@ internal sealed class CompiledPattern
     /// <summary>The first match that starts at or after <paramref name="from"/>.</summary>
     public ValueTask<Hit?> FindAsync(ReadOnlyMemory<char> text, int from = 0, bool skipEmpty = false)
     {
-        if (regex is not null)
+        if (_regex is not null)
         {
-            return regex.RunAsync(text.Length - from, (text, from, skipEmpty), First);
+            return _regex.RunAsync(text.Length - from, (text, from, skipEmpty), First);
         }
 
         var index = text.Span[from..].IndexOf(Pattern.Source, Pattern.IgnoreCase ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal);
@@ -85,12 +85,12 @@ internal sealed class CompiledPattern
     }
 
     /// <summary>The match of a regex or glob at the very start of the text.</summary>
-    public ValueTask<Hit?> FindAtStartAsync(ReadOnlyMemory<char> text, bool skipEmpty) => anchored!.Value.RunAsync(0, (text, 0, skipEmpty), First);
+    public ValueTask<Hit?> FindAtStartAsync(ReadOnlyMemory<char> text, bool skipEmpty) => _anchored!.Value.RunAsync(0, (text, 0, skipEmpty), First);
 
     /// <summary>The groups that took part in a match.</summary>
     public async ValueTask<IReadOnlyList<GroupHit>> GroupsAsync(ReadOnlyMemory<char> text, Hit hit)
     {
-        if (regex is null || regex.Quick.GetGroupNumbers().Length == 1)
+        if (_regex is null || _regex.Quick.GetGroupNumbers().Length == 1)
         {
             return [];
         }
@@ -106,7 +106,7 @@ internal sealed class CompiledPattern
         }
 
         return [.. match.Groups.Values.Skip(1).Where(group => group.Success).Select(group =>
-            new GroupHit(regex.Quick.GroupNumberFromName(group.Name), RegexTranslator.UserName(group.Name), new(start + group.Index, group.Length)))];
+            new GroupHit(_regex.Quick.GroupNumberFromName(group.Name), RegexTranslator.UserName(group.Name), new(start + group.Index, group.Length)))];
     }
 
     private static Hit? First(Regex regex, (ReadOnlyMemory<char> Text, int From, bool SkipEmpty) search)
@@ -123,5 +123,5 @@ internal sealed class CompiledPattern
     }
 
     private ValueTask<Match> MatchAsync(ReadOnlyMemory<char> text, int from) =>
-        regex!.RunAsync(text.Length, (Text: text.ToString(), From: from), static (regex, search) => regex.Match(search.Text, search.From));
+        _regex!.RunAsync(text.Length, (Text: text.ToString(), From: from), static (_regex, search) => _regex.Match(search.Text, search.From));
 }

@@ -13,13 +13,13 @@ internal sealed class GuardedRegex
     private static readonly TimeSpan BacktrackingLimit = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LinearLimit = TimeSpan.FromSeconds(30);
 
-    private readonly Pattern pattern;
-    private readonly Lazy<Regex> compiled;
-    private readonly Lazy<Regex> patient;
+    private readonly Pattern _pattern;
+    private readonly Lazy<Regex> _compiled;
+    private readonly Lazy<Regex> _patient;
 
     public GuardedRegex(Pattern pattern, string regex, RegexOptions options)
     {
-        this.pattern = pattern;
+        _pattern = pattern;
         try
         {
             Quick = new(regex, options, Moment);
@@ -29,11 +29,11 @@ internal sealed class GuardedRegex
             // .NET's message starts by quoting the translated regex, which the user never wrote.
             var marker = $" at offset {e.Offset}. ";
             var cause = e.Message[(e.Message.LastIndexOf(marker, StringComparison.Ordinal) + marker.Length)..];
-            throw pattern.Broken($"{cause} Put a backslash before a special character, or use a text pattern.");
+            throw _pattern.Broken($"{cause} Put a backslash before a special character, or use a text pattern.");
         }
 
-        compiled = new(() => new(regex, options | RegexOptions.Compiled, Moment));
-        patient = new(() =>
+        _compiled = new(() => new(regex, options | RegexOptions.Compiled, Moment));
+        _patient = new(() =>
         {
             try
             {
@@ -53,11 +53,11 @@ internal sealed class GuardedRegex
     public ValueTask<TResult> RunAsync<TState, TResult>(int size, TState state, Func<Regex, TState, TResult> search)
     {
         // Under a flood of output, a pattern that is known to be slow must not take its moment again for each read.
-        if (!patient.IsValueCreated || size < 256)
+        if (!_patient.IsValueCreated || size < 256)
         {
             try
             {
-                return new(search(size >= CompileFrom || compiled.IsValueCreated ? compiled.Value : Quick, state));
+                return new(search(size >= CompileFrom || _compiled.IsValueCreated ? _compiled.Value : Quick, state));
             }
             catch (RegexMatchTimeoutException)
             {
@@ -72,7 +72,7 @@ internal sealed class GuardedRegex
         try
         {
             return await Task.Factory.StartNew(
-                () => search(patient.Value, state),
+                () => search(_patient.Value, state),
                 CancellationToken.None,
                 TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
                 TaskScheduler.Default);
@@ -80,7 +80,7 @@ internal sealed class GuardedRegex
         catch (RegexMatchTimeoutException e)
         {
             throw new EngineException(Fault.ResourceExhausted, "PATTERN_TOO_SLOW",
-                $"One search for the {pattern} took more than {e.MatchTimeout.TotalSeconds:0} s. Nothing was consumed. "
+                $"One search for the {_pattern} took more than {e.MatchTimeout.TotalSeconds:0} s. Nothing was consumed. "
                 + "Remove nested repeats such as (a+)+, or the back-references and look-arounds that rule out a linear search.");
         }
     }

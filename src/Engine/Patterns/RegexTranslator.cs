@@ -31,33 +31,33 @@ internal sealed partial class RegexTranslator
         ["xdigit"] = "0-9A-Fa-f",
     };
 
-    private readonly Pattern pattern;
-    private readonly string source;
-    private readonly bool rawLineEnds;
-    private readonly StringBuilder output = new();
-    private readonly Stack<Mode> outerModes = new();
-    private Mode mode;
-    private int at;
-    private int unnamed;
+    private readonly Pattern _pattern;
+    private readonly string _source;
+    private readonly bool _rawLineEnds;
+    private readonly StringBuilder _output = new();
+    private readonly Stack<Mode> _outerModes = new();
+    private Mode _mode;
+    private int _at;
+    private int _unnamed;
 
     private RegexTranslator(Pattern pattern, bool rawLineEnds)
     {
-        this.pattern = pattern;
-        this.rawLineEnds = rawLineEnds;
-        source = pattern.Kind == PatternKind.Glob ? GlobTranslator.Translate(pattern) : pattern.Source;
-        mode = new(DotCrossesLines: !pattern.LineMode, AnchorsByLine: pattern.LineMode, Spaced: false);
-        while (at < source.Length)
+        _pattern = pattern;
+        _rawLineEnds = rawLineEnds;
+        _source = _pattern.Kind == PatternKind.Glob ? GlobTranslator.Translate(_pattern) : _pattern.Source;
+        _mode = new(DotCrossesLines: !_pattern.LineMode, AnchorsByLine: _pattern.LineMode, Spaced: false);
+        while (_at < _source.Length)
         {
-            output.Append(Next());
+            _output.Append(Next());
         }
 
         // Ends a last comment, so that the regex can be put inside a group.
-        Regex = mode.Spaced ? $"{output}\n" : output.ToString();
+        Regex = _mode.Spaced ? $"{_output}\n" : _output.ToString();
     }
 
     public string Regex { get; }
 
-    public RegexOptions Options => RegexOptions.CultureInvariant | (pattern.IgnoreCase ? RegexOptions.IgnoreCase : 0);
+    public RegexOptions Options => RegexOptions.CultureInvariant | (_pattern.IgnoreCase ? RegexOptions.IgnoreCase : 0);
 
     /// <summary>False only if no match can hold or look past a line end.</summary>
     public bool MaySpanLines { get; private set; }
@@ -89,21 +89,21 @@ internal sealed partial class RegexTranslator
 
     private bool Take(string text)
     {
-        var found = source.AsSpan(at).StartsWith(text);
-        at += found ? text.Length : 0;
+        var found = _source.AsSpan(_at).StartsWith(text);
+        _at += found ? text.Length : 0;
         return found;
     }
 
     private Match? Take(Regex token)
     {
-        var match = token.Match(source, at);
-        at += match.Length;
+        var match = token.Match(_source, _at);
+        _at += match.Length;
         return match.Success ? match : null;
     }
 
     private string Next()
     {
-        switch (source[at])
+        switch (_source[_at])
         {
             case '\\':
                 return Escape();
@@ -115,20 +115,20 @@ internal sealed partial class RegexTranslator
                 return "{0" + range.Value[1..];
         }
 
-        var c = source[at++];
+        var c = _source[_at++];
         switch (c)
         {
             case ')':
-                mode = outerModes.TryPop(out var outer) ? outer : mode;
+                _mode = _outerModes.TryPop(out var outer) ? outer : _mode;
                 break;
             case '.':
                 return Dot();
             case '^':
-                return Boundary(mode.AnchorsByLine ? "(?m:^)" : @"\A");
+                return Boundary(_mode.AnchorsByLine ? "(?m:^)" : @"\A");
             case '$':
-                return !mode.AnchorsByLine ? @"\z" : rawLineEnds ? @"(?=\r*(?m:$))" : "(?m:$)";
-            case '#' when mode.Spaced:
-                at = source.IndexOf('\n', at) is var lineEnd and >= 0 ? lineEnd : source.Length;
+                return !_mode.AnchorsByLine ? @"\z" : _rawLineEnds ? @"(?=\r*(?m:$))" : "(?m:$)";
+            case '#' when _mode.Spaced:
+                _at = _source.IndexOf('\n', _at) is var lineEnd and >= 0 ? lineEnd : _source.Length;
                 return "";
             case '\n':
                 MaySpanLines = true;
@@ -146,9 +146,9 @@ internal sealed partial class RegexTranslator
 
     private string Dot()
     {
-        MaySpanLines |= mode.DotCrossesLines;
-        var lineEnds = mode.DotCrossesLines ? "" : rawLineEnds ? @"\r\n" : @"\n";
-        if (at < source.Length && source[at] is '*' or '+')
+        MaySpanLines |= _mode.DotCrossesLines;
+        var lineEnds = _mode.DotCrossesLines ? "" : _rawLineEnds ? @"\r\n" : @"\n";
+        if (_at < _source.Length && _source[_at] is '*' or '+')
         {
             return lineEnds == "" ? "(?s:.)" : $"[^{lineEnds}]";
         }
@@ -159,12 +159,12 @@ internal sealed partial class RegexTranslator
 
     private string Escape()
     {
-        if (++at == source.Length)
+        if (++_at == _source.Length)
         {
-            throw pattern.Broken(@"it ends in a backslash. Write \\ for a backslash.");
+            throw _pattern.Broken(@"it ends in a backslash. Write \\ for a backslash.");
         }
 
-        var c = source[at++];
+        var c = _source[_at++];
         MaySpanLines |= c is 's' or 'W' or 'D' or 'n' or '\n' or 'x' or 'u' or 'c' or 'p' or 'P' || char.IsAsciiDigit(c);
         return c switch
         {
@@ -175,7 +175,7 @@ internal sealed partial class RegexTranslator
             'A' or 'G' => Boundary(@"\A"),
             'Z' => @"\z",
             '_' => "_",
-            'c' when at < source.Length => $@"\c{source[at++]}",
+            'c' when _at < _source.Length => $@"\c{_source[_at++]}",
             _ => $@"\{c}",
         };
     }
@@ -191,59 +191,59 @@ internal sealed partial class RegexTranslator
         {
             if (flags.Groups["end"].Value == ":")
             {
-                outerModes.Push(mode);
+                _outerModes.Push(_mode);
             }
 
             bool Flag(char flag, bool old) => !flags.Groups["off"].Value.Contains(flag) && (old || flags.Groups["on"].Value.Contains(flag));
-            mode = new(Flag('s', mode.DotCrossesLines), Flag('m', mode.AnchorsByLine), Flag('x', mode.Spaced));
+            _mode = new(Flag('s', _mode.DotCrossesLines), Flag('m', _mode.AnchorsByLine), Flag('x', _mode.Spaced));
             return flags.Value;
         }
 
-        outerModes.Push(mode);
-        var rest = source.AsSpan(at);
+        _outerModes.Push(_mode);
+        var rest = _source.AsSpan(_at);
         LooksBehind |= rest.StartsWith("(?<=") || rest.StartsWith("(?<!");
         LooksAround |= LooksBehind || rest.StartsWith("(?=") || rest.StartsWith("(?!");
-        var isCondition = source.AsSpan(0, at).EndsWith("(?");
+        var isCondition = _source.AsSpan(0, _at).EndsWith("(?");
         if (Take("(?P<"))
         {
             return "(?<";
         }
 
-        return Take("(?") ? "(?" : Take("(") && isCondition ? "(" : $"(?<{UnnamedPrefix}{++unnamed}>";
+        return Take("(?") ? "(?" : Take("(") && isCondition ? "(" : $"(?<{UnnamedPrefix}{++_unnamed}>";
     }
 
     private string Class()
     {
-        var set = new StringBuilder(Take("[^") ? "[^" : source[at++].ToString());
+        var set = new StringBuilder(Take("[^") ? "[^" : _source[_at++].ToString());
         set.Append(Take("]") ? @"\]" : "");
         while (!Take("]"))
         {
-            if (at >= source.Length)
+            if (_at >= _source.Length)
             {
-                throw pattern.Broken(@"a [ opens a character class that is not closed. Write \[ for a bracket.");
+                throw _pattern.Broken(@"a [ opens a character class that is not closed. Write \[ for a bracket.");
             }
 
             if (Take(PosixClass())?.Groups["name"].Value is { } name)
             {
                 set.Append(PosixClasses.GetValueOrDefault(name)
-                    ?? throw pattern.Broken($"there is no class [:{name}:]. Use one of {string.Join(", ", PosixClasses.Keys)}."));
+                    ?? throw _pattern.Broken($"there is no class [:{name}:]. Use one of {string.Join(", ", PosixClasses.Keys)}."));
                 set.Append(Take("-") ? @"\-" : "");
             }
-            else if (source[at] == '\\' && at + 1 < source.Length)
+            else if (_source[_at] == '\\' && _at + 1 < _source.Length)
             {
-                set.Append(source[at + 1] == '_' ? "_" : source.AsSpan(at, 2));
-                at += 2;
+                set.Append(_source[_at + 1] == '_' ? "_" : _source.AsSpan(_at, 2));
+                _at += 2;
             }
             else if (Take("-[:"))
             {
                 set.Append(@"\-");
-                at -= 2;
+                _at -= 2;
             }
             else
             {
                 // .NET subtracts one class from another with [a-z-[aeiou]].
-                var subtracts = source[at] == '[' && source[at - 1] == '-' && source[at - 2] is not ('\\' or '[' or '^');
-                set.Append(subtracts ? Class() : source[at++].ToString());
+                var subtracts = _source[_at] == '[' && _source[_at - 1] == '-' && _source[_at - 2] is not ('\\' or '[' or '^');
+                set.Append(subtracts ? Class() : _source[_at++].ToString());
             }
         }
 

@@ -9,12 +9,12 @@ internal sealed class Overwrites
     private const int FarthestMove = 2000;
     private static readonly SearchValues<char> Special = SearchValues.Create("\e\r\n\b\0\a");
 
-    private char[] text;
-    private int length;
-    private int lineStart;
-    private int cursor;
+    private char[] _text;
+    private int _length;
+    private int _lineStart;
+    private int _cursor;
 
-    private Overwrites(int capacity) => text = new char[capacity];
+    private Overwrites(int capacity) => _text = new char[capacity];
 
     public static string Apply(ReadOnlySpan<char> raw)
     {
@@ -27,7 +27,7 @@ internal sealed class Overwrites
         }
 
         page.Write(raw);
-        return new string(page.text, 0, page.length);
+        return new string(page._text, 0, page._length);
     }
 
     /// <summary>Makes control characters visible, for a message.</summary>
@@ -57,16 +57,16 @@ internal sealed class Overwrites
             return;
         }
 
-        var end = cursor + plain.Length;
-        if (end > text.Length)
+        var end = _cursor + plain.Length;
+        if (end > _text.Length)
         {
-            Array.Resize(ref text, Math.Max(end, text.Length * 2));
+            Array.Resize(ref _text, Math.Max(end, _text.Length * 2));
         }
 
-        text.AsSpan(length, Math.Max(0, cursor - length)).Fill(' ');
-        plain.CopyTo(text.AsSpan(cursor));
-        cursor = end;
-        length = Math.Max(length, end);
+        _text.AsSpan(_length, Math.Max(0, _cursor - _length)).Fill(' ');
+        plain.CopyTo(_text.AsSpan(_cursor));
+        _cursor = end;
+        _length = Math.Max(_length, end);
     }
 
     /// <summary>Acts on the control character or sequence at the start of <paramref name="raw"/>, and returns its length.</summary>
@@ -75,15 +75,15 @@ internal sealed class Overwrites
         switch (raw[0])
         {
             case '\r':
-                cursor = lineStart;
+                _cursor = _lineStart;
                 break;
             case '\b':
-                cursor = Math.Max(lineStart, cursor - 1);
+                _cursor = Math.Max(_lineStart, _cursor - 1);
                 break;
             case '\n':
-                cursor = length;
+                _cursor = _length;
                 Write("\n");
-                lineStart = length;
+                _lineStart = _length;
                 break;
             case '\e':
                 var size = SequenceLength(raw);
@@ -117,22 +117,22 @@ internal sealed class Overwrites
         switch (command)
         {
             case 'C':
-                cursor = Math.Max(cursor, Math.Min(cursor + steps, lineStart + FarthestMove));
+                _cursor = Math.Max(_cursor, Math.Min(_cursor + steps, _lineStart + FarthestMove));
                 break;
             case 'D':
-                cursor = Math.Max(lineStart, cursor - steps);
+                _cursor = Math.Max(_lineStart, _cursor - steps);
                 break;
             case 'G':
-                cursor = lineStart + steps - 1;
+                _cursor = _lineStart + steps - 1;
                 break;
             case 'K' or 'J' when count == 0:
-                length = Math.Min(length, cursor);
+                _length = Math.Min(_length, _cursor);
                 break;
             case 'K' when count == 1:
-                text.AsSpan(lineStart, Math.Min(length, cursor + 1) - lineStart).Fill(' ');
+                _text.AsSpan(_lineStart, Math.Min(_length, _cursor + 1) - _lineStart).Fill(' ');
                 break;
             case 'K':
-                length = lineStart;
+                _length = _lineStart;
                 break;
         }
     }

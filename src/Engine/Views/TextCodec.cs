@@ -8,13 +8,13 @@ internal sealed class TextCodec
 {
     private const string Ascii = "\e[0m\r\n+~az";
 
-    private readonly Encoding encoding;
+    private readonly Encoding _encoding;
 
-    private TextCodec(Encoding encoding) => this.encoding = encoding;
+    private TextCodec(Encoding encoding) => _encoding = encoding;
 
     public static TextCodec Utf8Codec { get; } = Named("utf-8");
 
-    public string Name => encoding.WebName;
+    public string Name => _encoding.WebName;
 
     public static TextCodec Named(string name)
     {
@@ -51,7 +51,7 @@ internal sealed class TextCodec
     {
         try
         {
-            return encoding.GetBytes(text);
+            return _encoding.GetBytes(text);
         }
         catch (EncoderFallbackException e)
         {
@@ -63,16 +63,16 @@ internal sealed class TextCodec
     /// <summary>Decodes as many whole characters as fit. A bad byte becomes U+FFFD, and so does a cut character when <paramref name="last"/>.</summary>
     public (int Bytes, int Chars) Decode(ReadOnlySpan<byte> bytes, Span<char> chars, bool last)
     {
-        if (encoding is UTF8Encoding)
+        if (_encoding is UTF8Encoding)
         {
             Utf8.ToUtf16(bytes, chars, out var read, out var written, replaceInvalidSequences: true, isFinalBlock: last);
             return (read, written);
         }
 
-        if (encoding.IsSingleByte)
+        if (_encoding.IsSingleByte)
         {
             var count = Math.Min(bytes.Length, chars.Length);
-            return (count, encoding.GetChars(bytes[..count], chars));
+            return (count, _encoding.GetChars(bytes[..count], chars));
         }
 
         return DecodeByCharacter(bytes, chars, last);
@@ -80,7 +80,7 @@ internal sealed class TextCodec
 
     private (int Bytes, int Chars) DecodeByCharacter(ReadOnlySpan<byte> bytes, Span<char> chars, bool last)
     {
-        var decoder = encoding.GetDecoder();
+        var decoder = _encoding.GetDecoder();
         Span<char> one = stackalloc char[8];
         int read = 0, written = 0;
         for (var i = 0; i < bytes.Length; i++)

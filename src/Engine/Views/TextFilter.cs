@@ -10,8 +10,8 @@ internal struct TextFilter(int state)
 {
     private static readonly SearchValues<char> Special = SearchValues.Create("\e\r\0\a");
 
-    private Sequence sequence = (Sequence)(state >> 2);
-    private Line line = (Line)(state & 3);
+    private Sequence _sequence = (Sequence)(state >> 2);
+    private Line _line = (Line)(state & 3);
 
     // Both enums are stored in session records, through State.
     private enum Sequence
@@ -30,12 +30,12 @@ internal struct TextFilter(int state)
         AfterCr = 2,
     }
 
-    public readonly int State => ((int)sequence << 2) | (int)line;
+    public readonly int State => ((int)_sequence << 2) | (int)_line;
 
-    public readonly bool InSequence => sequence != Sequence.None;
+    public readonly bool InSequence => _sequence != Sequence.None;
 
     /// <summary>A CR has been shown as a line end, and an LF that follows belongs to it.</summary>
-    public readonly bool AfterCr => line == Line.AfterCr;
+    public readonly bool AfterCr => _line == Line.AfterCr;
 
     /// <summary>Filters in place, and returns the new length.</summary>
     public int Apply(Span<char> text)
@@ -52,7 +52,7 @@ internal struct TextFilter(int state)
                     text.Slice(read, plain).CopyTo(text[written..]);
                     read += plain;
                     written += plain;
-                    line = text[written - 1] == '\n' ? Line.Start : Line.Text;
+                    _line = text[written - 1] == '\n' ? Line.Start : Line.Text;
                     if (read == text.Length)
                     {
                         break;
@@ -86,36 +86,36 @@ internal struct TextFilter(int state)
             return null;
         }
 
-        var before = line;
+        var before = _line;
         switch (c)
         {
             case '\e':
-                sequence = Sequence.Escape;
+                _sequence = Sequence.Escape;
                 return null;
             case '\0' or '\a':
                 return null;
             case '\r':
-                line = before == Line.Start ? Line.Start : Line.AfterCr;
+                _line = before == Line.Start ? Line.Start : Line.AfterCr;
                 return before == Line.Text ? '\n' : null;
             case '\n':
-                line = Line.Start;
+                _line = Line.Start;
                 return before == Line.AfterCr ? null : '\n';
             default:
-                line = Line.Text;
+                _line = Line.Text;
                 return c;
         }
     }
 
     private bool ContinuesSequence(char c)
     {
-        (sequence, var belongs) = (sequence, c) switch
+        (_sequence, var belongs) = (_sequence, c) switch
         {
-            (_, '\0') => (sequence, true),
+            (_, '\0') => (_sequence, true),
             (_, '\x18' or '\x1a') => (Sequence.None, true),
             (_, '\e' or '\r' or '\n' or '\a') => (Sequence.None, false),
-            (Sequence.String, _) => (sequence, true),
+            (Sequence.String, _) => (_sequence, true),
             (_, < ' ' or > '~') => (Sequence.None, false),
-            (Sequence.Control, < '@') => (sequence, true),
+            (Sequence.Control, < '@') => (_sequence, true),
             (Sequence.Escape, '[') => (Sequence.Control, true),
             (Sequence.Escape, ']' or 'P' or 'X' or '^' or '_') => (Sequence.String, true),
             (Sequence.Escape or Sequence.Intermediate, < '0') => (Sequence.Intermediate, true),
