@@ -10,6 +10,9 @@ namespace ExpectGrid.Engine.Tests.Matching;
 
 public class SplitPropertyTests
 {
+    // A pattern's dot takes a whole character, where .NET's takes half a surrogate pair.
+    private const string AnyCodePoint = @"(?:[\uD800-\uDBFF].|[^\uD800-\uDFFF])";
+
     private static readonly byte[][] Pieces =
     [
         .. new[] { "a", "b", "ab ", "é", "😀", "\r", "\n", "\r\n", "\r\r\n", "\0", "\a", "\b", "\e", "\e[", "\e[1;32m", "\e]0;title\a", "\e]0;t\e\\", "\e(B", "\eP", "m", ";" }.Select(Encoding.UTF8.GetBytes),
@@ -59,7 +62,7 @@ public class SplitPropertyTests
             for (var step = 0; step < 300; step++)
             {
                 string[] sources = [Regexes[random.Next(Regexes.Length)], Regexes[random.Next(Regexes.Length)]];
-                var matches = sources.Select(source => Regex.Match(unread, source, RegexOptions.Singleline)).ToList();
+                var matches = sources.Select(source => Regex.Match(unread, source.Replace(".", AnyCodePoint, StringComparison.Ordinal), RegexOptions.Singleline)).ToList();
                 var earliest = random.Next(4) > 0;
                 var expected = matches.Where(match => match.Success).OrderBy(match => earliest ? match.Index : 0).FirstOrDefault();
                 if (expected is null)
