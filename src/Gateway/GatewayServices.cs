@@ -4,6 +4,7 @@ using ExpectGrid.Gateway.Calls;
 using ExpectGrid.Gateway.Jobs;
 using ExpectGrid.Gateway.Routing;
 using ExpectGrid.Gateway.Sessions;
+using ExpectGrid.Gateway.Telemetry;
 using ExpectGrid.Gateway.Viewer;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Access;
@@ -48,6 +49,7 @@ internal static class GatewayServices
         app.UseViewer();
         app.UseRouting();
         app.UseGrpcWeb(new GrpcWebOptions { DefaultEnabled = true });
+        app.Use(next => new CallObserver(next).InvokeAsync);
         app.UseMiddleware<Door>();
 
         app.MapGrpcService<SessionApi>();

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using ExpectGrid.Cli.Telemetry;
 
 namespace ExpectGrid.Cli;
 
@@ -19,7 +20,7 @@ internal sealed class Verb(string name, string description) : Command(name, desc
             await using var invocation = new Invocation(parsed, interrupts);
             try
             {
-                return await action(invocation);
+                return await CommandTrace.RunAsync(this, action, invocation);
             }
             catch (OperationCanceledException) when (interrupts.Token.IsCancellationRequested)
             {

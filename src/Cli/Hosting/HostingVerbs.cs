@@ -12,7 +12,8 @@ internal static class HostingVerbs
 
     public static IEnumerable<Command> All()
     {
-        Setting[] limits = [Settings.MaxSessions, Settings.Secrets, Settings.LogLimit, Settings.Window, Settings.Retention, Settings.LogLevel];
+        Setting[] telemetry = [Settings.LogLevel, Settings.LogFormat, Settings.OpsListen];
+        Setting[] limits = [Settings.MaxSessions, Settings.Secrets, Settings.LogLimit, Settings.Window, Settings.Retention, .. telemetry];
         Setting[] node = [Settings.Database, Settings.Certs, Settings.Address];
 
         var background = new Option<bool>("--background") { Description = "Start it detached, and return when it answers." };
@@ -39,7 +40,7 @@ internal static class HostingVerbs
         yield return Verb(
             "gateway",
             "Run a cluster's gateway, which serves the API and the viewer.",
-            [.. node, Settings.Listen, Settings.OidcIssuer, Settings.OidcAudience, Settings.OidcRoleClaim, Settings.OidcNamespaceClaim, Settings.OidcNameClaim, Settings.AuditRetention, Settings.LogLevel],
+            [.. node, Settings.Listen, Settings.OidcIssuer, Settings.OidcAudience, Settings.OidcRoleClaim, Settings.OidcNamespaceClaim, Settings.OidcNameClaim, Settings.AuditRetention, .. telemetry],
             GatewayHost.RunAsync);
     }
 

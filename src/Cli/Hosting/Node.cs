@@ -1,4 +1,5 @@
 using System.CommandLine;
+using ExpectGrid.Cli.Telemetry;
 using ExpectGrid.Contracts;
 using ExpectGrid.Storage;
 using ExpectGrid.Storage.Sessions;
@@ -50,26 +51,11 @@ internal static partial class Node
             : throw Settings.Secrets.Invalid(folder, "a folder that exists"),
     };
 
-    public static LogLevel ReadLogLevel(ParseResult line) => Settings.LogLevel.Text(line) switch
-    {
-        "debug" => LogLevel.Debug,
-        null or "info" => LogLevel.Information,
-        "warning" => LogLevel.Warning,
-        "error" => LogLevel.Error,
-        var text => throw Settings.LogLevel.Invalid(text, "debug, info, warning or error"),
-    };
-
     /// <param name="protection">Makes the key ring for stored secrets, when one is first needed.</param>
     public static void AddNode(
-        this IHostApplicationBuilder builder, LogLevel level, Database database, WorkerSettings settings, Func<IDataProtectionProvider> protection, Action<ISiloBuilder> join)
+        this IHostApplicationBuilder builder, TelemetrySettings telemetry, Database database, WorkerSettings settings, Func<IDataProtectionProvider> protection, Action<ISiloBuilder> join)
     {
-        // The libraries report each refused connection and each failed start with a stack trace. This program says those in one line.
-        var libraries = level == LogLevel.Debug ? LogLevel.Information : LogLevel.Critical;
-        builder.Logging.SetMinimumLevel(level == LogLevel.Debug ? LogLevel.Information : LogLevel.Error)
-            .AddFilter("ExpectGrid", level).AddFilter("Orleans", libraries).AddFilter("Polly", libraries).AddFilter("Microsoft.Extensions.Hosting", libraries)
-            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-            .AddSimpleConsole(format => (format.SingleLine, format.UseUtcTimestamp, format.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ss.fffZ "));
-
+        builder.AddTelemetry(telemetry, settings);
         builder.UseOrleans(silo =>
         {
             silo.AddGridContracts();
@@ -87,6 +73,8 @@ internal static partial class Node
     {
         var stop = host.Services.GetRequiredService<StopRequests>();
         var drain = host.Services.GetRequiredService<WorkerDrain>();
+        var telemetry = host.Services.GetService<NodeTelemetry>();
+        await (telemetry?.StartAsync() ?? Task.CompletedTask);
         await host.StartAsync();
         try
         {
@@ -115,6 +103,8 @@ internal static partial class Node
                 // Leaving writes to the database, and must not hang when that is away.
                 await Task.WhenAny(host.StopAsync(LeaveLimit), Task.Delay(LeaveLimit));
             }
+
+            await (telemetry?.DisposeAsync() ?? default);
         }
 
         if (stop.Failure is { } failure)

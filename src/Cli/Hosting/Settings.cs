@@ -7,6 +7,8 @@ internal static class Settings
     public static readonly Setting Certs = new("--certs", "DIR", "The folder with the cluster's keys.");
     public static readonly Setting Address = new("--address", "IP[:PORT]", "Where the other nodes reach this one. Default port: the first free one from 11111.");
     public static readonly Setting LogLevel = new("--log-level", "LEVEL", "debug, info, warning or error. Default: info.");
+    public static readonly Setting LogFormat = new("--log-format", "FORMAT", "text, or json for one object a line. Default: text.");
+    public static readonly Setting OpsListen = new("--ops-listen", "IP:PORT", "Serve /livez, /readyz and /metrics here, without TLS or tokens. Default: nowhere.");
 
     public static readonly Setting Host = new("--host", "NAME", "A further name or IP address by which clients reach a gateway. May be repeated.");
     public static readonly Setting Renew = new("--renew", null, "Issue new gateway and node certificates from the same authority, and add a new key for stored secrets.");

@@ -7,8 +7,17 @@ internal static class Tracing
 {
     private static readonly ActivitySource Source = new(GridClient.ActivitySourceName);
 
-    public static Activity? Start(string call, string session) =>
-        Source.StartActivity(call, ActivityKind.Client)?.SetTag("expectgrid.session", session);
+    /// <summary>Starts the span of a call on the Converse stream. The stream has one set of headers, so each request carries its own trace.</summary>
+    public static Activity? Start(Wire.ConverseRequest request, string session)
+    {
+        var span = Source.HasListeners() ? Source.StartActivity(request.CallCase.ToString(), ActivityKind.Client)?.SetTag("expectgrid.session", session) : null;
+        if (Activity.Current is { IdFormat: ActivityIdFormat.W3C } current)
+        {
+            (request.Traceparent, request.Tracestate) = (current.Id, current.TraceStateString ?? "");
+        }
+
+        return span;
+    }
 
     /// <summary>Starts the span of the call that answers with <typeparamref name="TResponse"/>.</summary>
     public static Activity? Start<TResponse>() =>

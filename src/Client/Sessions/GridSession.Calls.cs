@@ -19,7 +19,7 @@ public sealed partial class GridSession
     private async Task<Wire.ConverseResponse> CallAsync(Wire.ConverseRequest request, Func<Wire.MatchEvent, Task>? onMatch, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        using var span = Tracing.Start(request.CallCase.ToString(), Id);
+        using var span = Tracing.Start(request, Id);
         try
         {
             if (request.CalculateSize() is > MaxRequestBytes - 1024 and var size)

@@ -133,6 +133,7 @@ internal sealed class InputWriter(TerminalSession session)
     private void Note(Input input, byte[] bytes, SendOptions options)
     {
         Count++;
+        Traffic.Input.Add(input.IsSecret ? 0 : bytes.Length);
         LastInput = session.Transcript.End;
         LineIsOpen = bytes is [.., >= (byte)' ' and not 0x7f] && bytes[0] != '\e';
         LastInterrupt = bytes.Contains((byte)3) ? session.Transcript.End : LastInterrupt;

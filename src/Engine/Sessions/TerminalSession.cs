@@ -230,6 +230,7 @@ internal sealed class TerminalSession
     {
         var asks = Options.AnswersQueries && Queries.Asks(output.Span, Transcript.End);
         Transcript.Append(output.Span);
+        Traffic.Output.Add(output.Length);
         if (asks)
         {
             _ = Queries.AnswerAsync();

@@ -1,5 +1,6 @@
 using ExpectGrid.Gateway.Access;
 using ExpectGrid.Gateway.Calls;
+using ExpectGrid.Gateway.Telemetry;
 using ExpectGrid.Protocol;
 using Grpc.Core;
 
@@ -54,11 +55,14 @@ internal sealed class Conversation(Visitor visitor, SessionCalls calls, CallFail
     private async ValueTask AcceptAsync(ConverseRequest request)
     {
         var (tag, wantsMatches) = (request.Tag, !request.OmitMatchEvents);
+        var observed = ObservedCall.Start(request);
         try
         {
             if (request.CreateSession is { } create)
             {
-                await WriteAsync(new() { Tag = tag, CreateSession = new() { Session = await calls.CreateAsync(visitor, create, _ended.Token) } });
+                var session = await calls.CreateAsync(visitor, create, _ended.Token);
+                observed?.End(visitor, null);
+                await WriteAsync(new() { Tag = tag, CreateSession = new() { Session = session } });
                 return;
             }
 
@@ -70,15 +74,15 @@ internal sealed class Conversation(Visitor visitor, SessionCalls calls, CallFail
 
             var call = await calls.PrepareAsync(visitor, request);
             Interlocked.Add(ref _pendingBytes, size);
-            _ = ServeAsync(call, tag, wantsMatches, size);
+            _ = ServeAsync(call, tag, wantsMatches, size, observed);
         }
         catch (Exception error)
         {
-            await FailAsync(tag, error);
+            await FailAsync(tag, error, observed);
         }
     }
 
-    private async Task ServeAsync(SessionCall call, long tag, bool wantsMatches, int size)
+    private async Task ServeAsync(SessionCall call, long tag, bool wantsMatches, int size, ObservedCall? observed)
     {
         try
         {
@@ -102,11 +106,12 @@ internal sealed class Conversation(Visitor visitor, SessionCalls calls, CallFail
                 response = await result;
             }
 
+            observed?.End(visitor, response.Error?.Reason);
             await AnswerAsync(call, tag, response, startedAt);
         }
         catch (Exception error)
         {
-            await FailAsync(tag, error);
+            await FailAsync(tag, error, observed);
         }
         finally
         {
@@ -158,15 +163,18 @@ internal sealed class Conversation(Visitor visitor, SessionCalls calls, CallFail
         await written;
     }
 
-    private async Task FailAsync(long tag, Exception error)
+    private async Task FailAsync(long tag, Exception error, ObservedCall? observed)
     {
         // When the stream itself is over, its status says why, and the caller repeats what is pending.
         if (!_ended.IsCancellationRequested && !callCancellation.IsCancellationRequested)
         {
             var failure = failures.Explain(error, visitor, _ended.Token);
+            observed?.End(visitor, failure.Reason);
             await WriteAsync(new() { Tag = tag, Error = new() { Code = (int)failure.Code, Reason = failure.Reason, Message = failure.Message } })
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
+
+        observed?.End(visitor, "CANCELLED");
     }
 
     private Task WriteAsync(ConverseResponse response) => _writer.WriteAsync(response, _ended.Token);

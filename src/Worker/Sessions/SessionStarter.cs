@@ -7,6 +7,7 @@ using ExpectGrid.Storage.Sessions;
 using ExpectGrid.Worker.Devices;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions.Logs;
+using ExpectGrid.Worker.Telemetry;
 using ExpectGrid.Worker.Transports;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
@@ -49,6 +50,7 @@ internal sealed partial class SessionStarter(
             hosted.Terminal.Writer.Pace = pace;
             hosted.Log.Record(new Resized(session.Cols, session.Rows));
             Array.ForEach(masked, hosted.Terminal.Secrets.Add);
+            _ = SessionObservation.FollowAsync(hosted, logger);
             _ = LiveAsync(hosted, OpenAsync(hosted, caller, policy, request, profile), place);
             place = null;
             return hosted;

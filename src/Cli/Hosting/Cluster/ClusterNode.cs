@@ -3,18 +3,18 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
+using ExpectGrid.Cli.Telemetry;
 using ExpectGrid.Storage;
 using ExpectGrid.Worker;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
 
 namespace ExpectGrid.Cli.Hosting.Cluster;
 
 /// <summary>How a worker or a gateway joins its cluster: the database for membership, and mutual TLS to the other nodes.</summary>
-internal sealed class ClusterNode(ClusterKeys keys, NodeAddress address, Database database, LogLevel level) : IAsyncDisposable
+internal sealed class ClusterNode(ClusterKeys keys, NodeAddress address, Database database, TelemetrySettings telemetry) : IAsyncDisposable
 {
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(5);
 
@@ -25,16 +25,16 @@ internal sealed class ClusterNode(ClusterKeys keys, NodeAddress address, Databas
     /// <summary>Checks all that can be checked before joining, so that a wrong setting gives one message and leaves no trace in the cluster.</summary>
     public static async Task<ClusterNode> PrepareAsync(ParseResult line)
     {
-        var level = Node.ReadLogLevel(line);
+        var telemetry = TelemetrySettings.Read(line);
         var connection = Settings.Database.Required(line);
         var keys = new ClusterKeys(Settings.Certs.Required(line));
         var address = NodeAddress.Claim(line);
-        var node = new ClusterNode(keys, address, await Database.OpenPostgresAsync(connection, migrate: false), level);
+        var node = new ClusterNode(keys, address, await Database.OpenPostgresAsync(connection, migrate: false), telemetry);
         await Task.WhenAll((await node.Members.ReadAll()).Members.Select(row => row.Item1).Where(entry => entry.Status == SiloStatus.Active).Select(node.CheckPeerAsync));
         return node;
     }
 
-    public void AddTo(IHostApplicationBuilder builder, WorkerSettings settings, string siloName) => builder.AddNode(level, database, settings, () => KeyRing.Shared(keys.Folder), silo =>
+    public void AddTo(IHostApplicationBuilder builder, WorkerSettings settings, string siloName) => builder.AddNode(telemetry, database, settings, () => KeyRing.Shared(keys.Folder), silo =>
     {
         silo.Services.AddSingleton<IMembershipTable>(Members);
         silo.ConfigureEndpoints(address.EndPoint.Address, address.EndPoint.Port, gatewayPort: 0);

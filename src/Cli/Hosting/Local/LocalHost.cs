@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using ExpectGrid.Cli.Telemetry;
 using ExpectGrid.Contracts;
 using ExpectGrid.Gateway;
 using ExpectGrid.Gateway.Viewer;
@@ -28,7 +29,7 @@ internal static class LocalHost
     public static async Task RunAsync(ParseResult line, Action? onReady)
     {
         var grid = new LocalGrid();
-        var level = Node.ReadLogLevel(line);
+        var telemetry = TelemetrySettings.Read(line, isLocalGrid: true);
         var idleExit = Settings.IdleExit.Duration(line) ?? (onReady is null ? TimeSpan.Zero : BackgroundIdleExit);
         var settings = Node.WithLimits(
             new WorkerSettings { Name = "local", Home = grid.Home, AllowLocal = true, IsLocalGrid = true, MaxSessions = int.MaxValue, SecretsFolder = Path.Combine(grid.Home, "secrets") },
@@ -54,7 +55,7 @@ internal static class LocalHost
         using var folder = Encoding.UTF8.GetByteCount(grid.SocketFile) > MaxSocketPathBytes ? Posix.OpenFolder(grid.Home) : null;
         var socket = folder is null ? grid.SocketFile : $"/proc/self/fd/{folder.DangerousGetHandle()}/{Path.GetFileName(grid.SocketFile)}";
         var builder = Node.WithListener(kestrel => kestrel.ListenUnixSocket(socket, listener => listener.Protocols = HttpProtocols.Http2));
-        builder.AddNode(level, database, settings, () => KeyRing.Local(Home.PrivateSubfolder(grid.Home, "keys")), JoinAlone);
+        builder.AddNode(telemetry, database, settings, () => KeyRing.Local(Home.PrivateSubfolder(grid.Home, "keys")), JoinAlone);
         builder.Services.AddGateway(new GatewaySettings()).AddViewerPorts();
 
         var app = builder.Build();

@@ -4,6 +4,7 @@ using ExpectGrid.Engine.Commands;
 using ExpectGrid.Engine.Sessions;
 using ExpectGrid.Protocol;
 using ExpectGrid.Worker.Devices;
+using ExpectGrid.Worker.Telemetry;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using Call = ExpectGrid.Protocol.ConverseRequest.CallOneofCase;
@@ -26,13 +27,15 @@ internal sealed partial class CallDispatcher(NamedSecrets secrets, ILogger<CallD
                 return new(await QueryAsync(session, caller, request, hold), position);
             }
 
-            var call = session.Calls.Start(id is "" ? Guid.NewGuid().ToString("N") : id, request, position, started => ChangeAsync(session, caller, request, started));
+            var call = session.Calls.Start(id is "" ? Guid.NewGuid().ToString("N") : id, request, position, Change);
             return new(await call.JoinAsync(hold), call.StartedAt);
         }
         catch (Exception error)
         {
             return new(Failed(session, error), position);
         }
+
+        Task<ConverseResponse?> Change(RememberedCall started) => CallObservation.Start(session, request).Of(ChangeAsync(session, caller, request, started));
     }
 
     /// <summary>Null for a call that is not remembered.</summary>
