@@ -27,6 +27,12 @@ internal sealed partial class Dialogue
     [GeneratedRegex(@"pass(word|phrase|code)|secret|token|\bpin\b", RegexOptions.IgnoreCase)]
     private static partial Regex SecretWord { get; }
 
+    [GeneratedRegex(@"\e\[\d*[@PAh]|\^\[")]
+    private static partial Regex InsertsOrDeletes { get; }
+
+    [GeneratedRegex(@"\p{L}{4}")]
+    private static partial Regex Word { get; }
+
     public static List<Turn> Of(Tape tape) => new Dialogue(tape.Strokes()).Turns();
 
     private static bool IsEnter(string key) => key is "\r" or "\n" or "\r\n";
@@ -45,6 +51,10 @@ internal sealed partial class Dialogue
     }
 
     private static string LastLine(string text) => text[(text.LastIndexOf('\n') + 1)..];
+
+    private static bool IsMask(string shown) => shown.All("*•●. \b\n".Contains);
+
+    private static bool AsksForSecret(string seen) => LastLine(seen.TrimEnd()) is [.., ':'] line && SecretWord.IsMatch(line[(line.LastIndexOf('?') + 1)..]);
 
     private static string Corrected(IEnumerable<string> keys)
     {
@@ -75,8 +85,17 @@ internal sealed partial class Dialogue
         for (var first = 1; ; )
         {
             var before = _strokes[first - 1];
-            _fullScreen = ScreenSwitch.Matches(before.Output) is [.., var last] ? last.Groups[1].Value == "h" : _fullScreen;
             var turn = new Turn(TextOf(before.Output), before.Delay, null);
+            if (ScreenSwitch.Matches(before.Output) is [.., var last])
+            {
+                _fullScreen = last.Groups[1].Value == "h";
+            }
+            else if (_fullScreen && !Word.IsMatch(LastLine(turn.Seen)))
+            {
+                // A ruler or a passing mark, which a replay at full speed may never draw.
+                turn = turn with { Seen = "" };
+            }
+
             if (first == _strokes.Length)
             {
                 return [.. turns, turn];
@@ -119,10 +138,6 @@ internal sealed partial class Dialogue
 
     private bool IsCommandKey(string key) => !IsPrintable(key) && !IsEnter(key) && !Erases(key) && (!Edits(key) || _fullScreen);
 
-    private static bool IsMask(string shown) => shown.All("*•●. \b\n".Contains);
-
-    private static bool AsksForSecret(string seen) => LastLine(seen.TrimEnd()) is [.., ':'] line && SecretWord.IsMatch(line[(line.LastIndexOf('?') + 1)..]);
-
     private Turn Read(Turn turn, int first, int end)
     {
         var enter = IsEnter(_strokes[end - 1].Key);
@@ -133,15 +148,19 @@ internal sealed partial class Dialogue
             return turn;
         }
 
+        if (_fullScreen)
+        {
+            // The first key may be an editor's command, which has no echo.
+            var drawn = TextOf(ScreenSwitch.Split(string.Concat(_strokes[first..end].Select(stroke => stroke.Output)))[0]);
+            var word = Corrected(keys);
+            var hidden = word.Length > 1 && !IsSubsequence(word[1..], drawn)
+                && ((enter && keys.Length > 3) || SecretWord.IsMatch(turn.Seen) || drawn.Contains("**", StringComparison.Ordinal));
+            return hidden ? turn with { Typed = word, IsSecret = true } : turn;
+        }
+
         // A fast typist's echo comes after Enter, up to the end of the line.
         var echo = string.Concat(_strokes[first..(end - 1)].Select(stroke => stroke.Output)) + _strokes[end - 1].Output.Split('\n')[0];
         var shown = TextOf(echo);
-        if (_fullScreen)
-        {
-            var hidden = keys.Length > 1 && !IsSubsequence(string.Concat(keys.Skip(1).Where(IsPrintable)), shown) && (SecretWord.IsMatch(turn.Seen) || shown.Contains("**", StringComparison.Ordinal));
-            return hidden ? turn with { Typed = Corrected(keys), IsSecret = true } : turn;
-        }
-
         if (keys.Any(Edits) && !IsMask(shown) && !AsksForSecret(turn.Seen))
         {
             return turn with { Typed = EditedLine(LastLine(_strokes[first - 1].Output), echo) ?? turn.Typed };
@@ -179,7 +198,4 @@ internal sealed partial class Dialogue
         var simple = !echo.TrimEnd('\r').Contains(" \r", StringComparison.Ordinal) && !InsertsOrDeletes.IsMatch(echo);
         return simple && prompt.Length > 0 && line.StartsWith(prompt, StringComparison.Ordinal) ? line[prompt.Length..].TrimEnd() : null;
     }
-
-    [GeneratedRegex(@"\e\[\d*[@PAh]|\^\[")]
-    private static partial Regex InsertsOrDeletes { get; }
 }

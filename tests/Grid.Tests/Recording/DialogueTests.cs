@@ -24,6 +24,7 @@ public sealed class DialogueTests
     [InlineData("Password: ", "1", "\r\n%LINK: down\r\n", "234\r", "\r\n")]
     [InlineData("Code: ", "1234\r", "You said 1234\r\n")]
     [InlineData("\e[?1049hEnter the password", "1", "*", "2", "*", "3", "*", "4", "*", "\r", "\e[?1049l")]
+    [InlineData("\e[?1049hEnter the key", "1234\r", "****\e[?1049l1234")]
     public void A_password_is_a_secret_however_it_is_echoed(params string[] exchange)
     {
         var flow = FlowOf([.. exchange, "x", "1234 taken: ", "\r", ""]);
@@ -40,6 +41,11 @@ public sealed class DialogueTests
     public void Keys_that_are_answered_at_once_are_sent_without_enter() => Assert.Equal(
         "expect: {text: '--More--'}|send: ' '|expect: {text: 'Delete? '}|send: 'y'|expect: {text: working}|key: ctrl-c|expect: {regex: '#$'}",
         Steps("one\r\n--More--", " ", "\r        \rtwo\r\nDelete? ", "y", "y\r\nworking\r\n", "\x03", "^C\r\nr1#"));
+
+    [Fact]
+    public void Text_typed_into_an_editor_is_no_secret_and_its_passing_marks_are_not_awaited() => Assert.Equal(
+        "expect: {text: empty}|sendline: ihello|key: esc|sendline: ':wq'|expect: {regex: '[$#] $'}",
+        Steps("\e[?1049hempty", "ihello\r", "\e[Hhello\r\n", "\e", "^[", ":wq\r", ":wq\r\e[?1049l$ "));
 
     [Fact]
     public void A_question_about_a_password_has_an_ordinary_answer() =>
