@@ -33,7 +33,7 @@ proc ::expectgrid::spawn {name args} {
   }
 
   if {"-noecho" ni $given} {
-    announce "$name [join $command]\r\n"
+    announce "$name [join $args]\r\n"
   }
 
   set channel [file tempfile started]

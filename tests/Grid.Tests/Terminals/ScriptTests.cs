@@ -45,7 +45,7 @@ public sealed class ScriptTests(SharedGrid grid) : IDisposable
             puts [info exists spawn_id]
             log_file -noappend transcript
             set stty_init -echo
-            set pid [spawn cat]
+            set pid [exp_spawn -ignore USR1 -nottycopy cat]
             send -i $upper "one\r"
             send -i $upper "\x04"
             expect -i $upper eof
