@@ -19,6 +19,7 @@ namespace ExpectGrid.Cli.Hosting;
 /// <summary>What the local grid, a worker and a gateway have in common: their services, and the order in which they stop.</summary>
 internal static partial class Node
 {
+    private static readonly TimeSpan LastPages = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan LastAnswers = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan LeaveLimit = TimeSpan.FromSeconds(10);
 
@@ -91,13 +92,7 @@ internal static partial class Node
         {
             // Sessions end first, while the listener and the silo can still tell those who wait for them.
             await drain.RunAsync();
-            host.Services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
-            if (host.Services.GetService<IServer>() is { } server)
-            {
-                using var lastAnswers = new CancellationTokenSource(LastAnswers);
-                await server.StopAsync(lastAnswers.Token);
-            }
-
+            await EndCallsAsync(host);
             if (stop.Failure is null)
             {
                 // Leaving writes to the database, and must not hang when that is away.
@@ -117,6 +112,22 @@ internal static partial class Node
     }
 
     public static void Say(IHost host, string message) => Say(host.Services.GetRequiredService<ILoggerFactory>().CreateLogger("ExpectGrid"), message);
+
+    private static async Task EndCallsAsync(IHost host)
+    {
+        var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
+        using var giveUp = new CancellationTokenSource();
+        var closing = host.Services.GetService<IServer>()?.StopAsync(giveUp.Token) ?? Task.CompletedTask;
+        if (host.Services.GetRequiredService<WorkerSettings>().IsLocalGrid)
+        {
+            // A watcher that is cut off before its session's end would start the next grid to read it.
+            await Task.WhenAny(closing, Task.Delay(LastPages));
+        }
+
+        lifetime.StopApplication();
+        giveUp.CancelAfter(LastAnswers);
+        await closing;
+    }
 
     [LoggerMessage(LogLevel.Information, "{Message}")]
     private static partial void Say(ILogger logger, string message);

@@ -10,8 +10,9 @@ public sealed partial class GridSession
 
     private static readonly TimeSpan CancelGrace = TimeSpan.FromSeconds(2);
 
-    /// <summary>Makes a call that changes nothing, so that the next one finds the stream open.</summary>
-    internal Task OpenConversationAsync(CancellationToken cancellation) => CallAsync(new() { GetSession = new() { Session = Id } }, cancellation);
+    /// <summary>Reads the record on the Converse stream, so that the next call finds that open.</summary>
+    internal async Task<SessionInfo> OpenConversationAsync(CancellationToken cancellation) =>
+        SessionInfo.From((await CallAsync(new() { GetSession = new() { Session = Id } }, cancellation).ConfigureAwait(false)).GetSession.Session);
 
     private Task<Wire.ConverseResponse> CallAsync(Wire.ConverseRequest request, CancellationToken cancellation) => CallAsync(request, null, cancellation);
 

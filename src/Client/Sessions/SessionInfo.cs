@@ -138,5 +138,9 @@ public sealed record SessionInfo
         KeyboardHolder = session.KeyboardHolder.OrNull(),
     };
 
+    /// <summary>The record as the end of its log leaves it. Asking the grid could start a local one that has just stopped.</summary>
+    internal SessionInfo After(EndEntry end) =>
+        this with { State = end.State, ExitCode = end.ExitCode, Signal = end.Signal, Reason = end.Reason, LogBytes = end.Offset, EndTime = end.Time, KeyboardHolder = null };
+
     internal static SessionState StateOf(Wire.SessionState state) => state <= Wire.SessionState.Lost ? (SessionState)state : SessionState.Unknown;
 }

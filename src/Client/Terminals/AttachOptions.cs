@@ -51,5 +51,5 @@ public sealed record AttachOptions
 
 /// <summary>How an attachment ended.</summary>
 /// <param name="Detached">The person left, or the terminal hung up. Otherwise all of the sessions are over.</param>
-/// <param name="Sessions">The sessions' records at that moment, in the order given.</param>
+/// <param name="Sessions">In the order given: the records from before the attachment, with the status of each session whose end was shown.</param>
 public sealed record AttachResult(bool Detached, IReadOnlyList<SessionInfo> Sessions);

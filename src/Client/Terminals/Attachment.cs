@@ -15,8 +15,7 @@ internal sealed class Attachment(GridClient grid, SessionInfo[] sessions, Attach
     private readonly Display _display = new(grid, sessions, options);
     private readonly TaskCompletionSource _detached = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>True if the person left, false if the sessions are over.</summary>
-    public async Task<bool> RunAsync(CancellationToken cancellation)
+    public async Task<AttachResult> RunAsync(CancellationToken cancellation)
     {
         try
         {
@@ -29,7 +28,7 @@ internal sealed class Attachment(GridClient grid, SessionInfo[] sessions, Attach
                 await Task.WhenAll(_seats.Select(seat => seat.ConsumeAsync(cancellation))).ConfigureAwait(false);
             }
 
-            return detached;
+            return new(detached, _display.Records);
         }
         finally
         {
@@ -37,6 +36,7 @@ internal sealed class Attachment(GridClient grid, SessionInfo[] sessions, Attach
         }
     }
 
+    /// <summary>True if the person left, false if the sessions are over.</summary>
     [UnsupportedOSPlatform("windows")]
     private async Task<bool> RelayAsync(RawTerminal terminal, CancellationToken cancellation)
     {

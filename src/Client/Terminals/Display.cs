@@ -10,6 +10,9 @@ internal sealed class Display(GridClient grid, SessionInfo[] sessions, AttachOpt
     private volatile TaskCompletionSource _next = new();
     private bool _closed;
 
+    /// <summary>The sessions' records, with the ends that were shown.</summary>
+    public SessionInfo[] Records { get; } = [.. sessions];
+
     /// <summary>Returns when all sessions are over and their output is shown.</summary>
     public async Task ShowAsync(CancellationToken cancellation)
     {
@@ -74,7 +77,15 @@ internal sealed class Display(GridClient grid, SessionInfo[] sessions, AttachOpt
                 options.OnOutput?.Invoke(output);
                 Write(output.Span);
             }
+            else if (entry is EndEntry end)
+            {
+                Records[Array.IndexOf(sessions, info)] = info.After(end);
+                return;
+            }
         }
+
+        // The screen was read after the end.
+        Records[Array.IndexOf(sessions, info)] = await session.GetInfoAsync(cancellation).ConfigureAwait(false);
     }
 
     /// <summary>Says in the top right corner which of several sessions this is, until the output overwrites it.</summary>

@@ -15,8 +15,7 @@ public sealed partial class GridClient
         options ??= new();
         options.Validate();
         var before = await Task.WhenAll(sessions.Select(session => session.GetInfoAsync(cancellationToken))).ConfigureAwait(false);
-        var detached = await new Attachment(this, [.. before.DistinctBy(session => session.Id)], options).RunAsync(cancellationToken).ConfigureAwait(false);
-        return new(detached, await Task.WhenAll(before.Select(session => Session(session.Id).GetInfoAsync(cancellationToken))).ConfigureAwait(false));
+        return await new Attachment(this, [.. before.DistinctBy(session => session.Id)], options).RunAsync(cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>

@@ -50,9 +50,9 @@ internal sealed class StandIn : IDisposable
                 _started.SetResult(session);
 
                 // A caller that hangs up soon kills this process, so the stream that carries the close is opened now.
-                await session.OpenConversationAsync(_stop.Token).ConfigureAwait(false);
+                var info = await session.OpenConversationAsync(_stop.Token).ConfigureAwait(false);
                 onStarted?.Invoke(session);
-                return await RelayAsync(session, reading).ConfigureAwait(false);
+                return await RelayAsync(session, info, reading).ConfigureAwait(false);
             }
         }
         finally
@@ -95,17 +95,18 @@ internal sealed class StandIn : IDisposable
         };
     }
 
-    private async Task<SessionInfo> RelayAsync(GridSession session, Task reading)
+    private async Task<SessionInfo> RelayAsync(GridSession session, SessionInfo info, Task reading)
     {
         var typing = _typist.TypeAsync(session, hold: null, _stop.Token);
-        var showing = ShowAsync(session);
+        var showing = ShowAsync(session, info);
         try
         {
             var first = await Task.WhenAny(showing, typing, reading).ConfigureAwait(false);
             await first.ConfigureAwait(false);
             if (first == showing)
             {
-                return await session.WaitAsync(null, _stop.Token).ConfigureAwait(false);
+                session.Detach();
+                return await showing.ConfigureAwait(false);
             }
         }
         catch (IOException) when (_terminal.IsPresent && !StandardStream.Output.IsTerminal && !StandardStream.Input.IsTerminal)
@@ -116,7 +117,7 @@ internal sealed class StandIn : IDisposable
         return await session.CloseAsync(null, _stop.Token).ConfigureAwait(false);
     }
 
-    private async Task ShowAsync(GridSession session)
+    private async Task<SessionInfo> ShowAsync(GridSession session, SessionInfo info)
     {
         // The caller's terminal has echoed what was typed while this process started. The session's does so again.
         byte[] echoed = _terminal.ModesOff.Contains("echo") ? [] : [.. _terminal.TypedAhead.Where(key => key != RawTerminal.EndOfFileKey).SelectMany(key => key == '\n' ? "\r\n"u8.ToArray() : [key])];
@@ -127,7 +128,13 @@ internal sealed class StandIn : IDisposable
                 StandardStream.Output.Write(output.Span[(output.Span.StartsWith(echoed) ? echoed.Length : 0)..]);
                 echoed = [];
             }
+            else if (entry is EndEntry end)
+            {
+                return info.After(end);
+            }
         }
+
+        return await session.GetInfoAsync(_stop.Token).ConfigureAwait(false);
     }
 
     /// <summary>Returns when the terminal has hung up.</summary>

@@ -162,6 +162,19 @@ public sealed class AttachTests(SharedGrid grid)
     }
 
     [Fact]
+    public async Task Stopping_the_local_grid_ends_the_attachment_and_does_not_start_it_again()
+    {
+        await using var own = new TestGrid();
+        await own.InitializeAsync();
+        await using var attached = new ChildProcess(own.Command("/bin/sh", "-c", "expectgrid attach $(expectgrid spawn -- sh -c 'echo ready; read a')"));
+        await Eventually.True(() => attached.Output.Length > 0);
+
+        await own.StopAsync();
+
+        Assert.Equal("", (await attached.WaitAsync()).Exits(129).Error);
+    }
+
+    [Fact]
     public async Task In_tmux_a_late_attach_shows_the_pager_as_it_is_and_can_drive_it()
     {
         var (tmux, less) = (Needs.Program("tmux"), Needs.Program("less"));
