@@ -24,9 +24,8 @@ internal sealed partial class FlowWriter(string url, string[] command, SpawnOpti
     {
         foreach (var turn in turns.Where(turn => turn.IsSecret))
         {
-            // Not "password" after a login with one: that name is the login's.
-            var number = _secrets.Count + (options.Password is null ? 1 : 2);
-            _secrets.TryAdd(turn.Typed!, number == 1 ? "password" : $"password{number}");
+            // Never plain "password": a job logs in with the secret of that name.
+            _secrets.TryAdd(turn.Typed!, $"password{_secrets.Count + 1}");
         }
 
         WriteTarget();

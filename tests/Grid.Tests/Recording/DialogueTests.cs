@@ -29,7 +29,7 @@ public sealed class DialogueTests
     {
         var flow = FlowOf([.. exchange, "x", "1234 taken: ", "\r", ""]);
 
-        Assert.Contains("  - sendline: '{{ secrets.password }}'\n", flow, StringComparison.Ordinal);
+        Assert.Contains("  - sendline: '{{ secrets.password1 }}'\n", flow, StringComparison.Ordinal);
         Assert.DoesNotContain("234", flow, StringComparison.Ordinal);
     }
 

@@ -26,7 +26,7 @@ public sealed class RecordTests(SharedGrid grid) : IDisposable
         await TypeAsync(terminal, "Word: ", "plum42tree\r");
         await TypeAsync(terminal, "Go on? ", "yes\r");
 
-        await terminal.SeesAsync("expectgrid job run setup.yaml --secret-env password=PASSWORD");
+        await terminal.SeesAsync("expectgrid job run setup.yaml --secret-env password1=PASSWORD1");
         Assert.Equal(0, (await terminal.EndsAsync()).ExitCode);
         Assert.Equal(
             $$$"""
@@ -35,7 +35,7 @@ public sealed class RecordTests(SharedGrid grid) : IDisposable
               - expect: {text: 'Name: '}
               - sendline: '{% raw %}{{% endraw %}{joe}}'
               - expect: {text: 'Word: '}
-              - sendline: '{{ secrets.password }}'
+              - sendline: '{{ secrets.password1 }}'
               - expect: {regex: 'Backup \d+ of [^\n]* is done\. Go on\? '}
               - sendline: 'yes'
               - wait:
@@ -43,7 +43,7 @@ public sealed class RecordTests(SharedGrid grid) : IDisposable
 
             """,
             File.ReadAllText(_folder.PathOf("setup.yaml")));
-        (await grid.ShellAsync("""PASSWORD=other-word expectgrid job run "$1" --secret-env password=PASSWORD""", _folder.PathOf("setup.yaml"))).Exits(0);
+        (await grid.ShellAsync("""PASSWORD1=other-word expectgrid job run "$1" --secret-env password1=PASSWORD1""", _folder.PathOf("setup.yaml"))).Exits(0);
         Assert.Equal(["{{joe}} plum42tree yes", "{{joe}} other-word yes"], File.ReadAllLines(_folder.PathOf("answers")));
     }
 
