@@ -14,6 +14,7 @@ internal static class GridTelemetry
 
     public const string SessionTag = "expectgrid.session";
     public const string NamespaceTag = "expectgrid.namespace";
+    public const string OutcomeTag = "expectgrid.outcome";
     public const string ErrorTag = "error.type";
 
     public static ActivitySource Source { get; } = new(Name);

@@ -86,10 +86,7 @@ internal static class TelemetryServices
         if (settings is not { Metrics: null, Operations: null })
         {
             builder.Services.AddOpenTelemetry().WithMetrics(metrics => AddMetrics(metrics.SetResourceBuilder(Resource()), settings));
-            if (!node.IsGateway)
-            {
-                builder.Services.AddHostedService<WorkerGauges>();
-            }
+            builder.Services.AddHostedService<NodeGauges>();
         }
     }
 

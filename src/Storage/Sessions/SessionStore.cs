@@ -25,6 +25,11 @@ internal sealed class SessionStore(Database database)
 
     private static readonly Sql Select = Sql.Literal("SELECT data, owner, request_hash, read_state FROM sessions");
 
+    private long _markedLost;
+
+    /// <summary>How many sessions <see cref="MarkLostAsync"/> has ended.</summary>
+    public long MarkedLost => Interlocked.Read(ref _markedLost);
+
     public static bool IsOver(Session session) => session.State is SessionState.Ended or SessionState.Failed or SessionState.Lost;
 
     /// <summary>The reason of a session that is lost in a cluster.</summary>
@@ -145,8 +150,10 @@ internal sealed class SessionStore(Database database)
         session.Reason = reason;
         session.KeyboardHolder = "";
         session.EndTime = Timestamp.FromDateTimeOffset(DateTimeOffset.UtcNow);
-        return 1 == await database.ExecuteAsync(
+        var marked = await database.ExecuteAsync(
             $"UPDATE sessions SET state = {session.State}, end_time = {EndTime(session)}, data = {session.ToByteArray()} WHERE id = {session.Id} AND end_time IS NULL");
+        Interlocked.Add(ref _markedLost, marked);
+        return marked == 1;
     }
 
     /// <summary>The ids of up to <paramref name="count"/> sessions that ended before a time.</summary>

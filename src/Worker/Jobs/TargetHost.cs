@@ -3,6 +3,7 @@ using ExpectGrid.Engine;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage;
 using ExpectGrid.Storage.Jobs;
+using ExpectGrid.Worker.Telemetry;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
 using Microsoft.AspNetCore.DataProtection;
@@ -87,6 +88,7 @@ internal sealed partial class TargetHost(JobStore store, JobLedger ledger, Worke
 
         var result = new JobTarget { Index = target.Index, Worker = settings.Name, StartTime = Timestamp.FromDateTimeOffset(DateTimeOffset.UtcNow) };
         var round = Join(job);
+        var observed = TargetObservation.Start(id, job.Namespace, target.Index);
         try
         {
             var script = await round.Script;
@@ -113,6 +115,7 @@ internal sealed partial class TargetHost(JobStore store, JobLedger ledger, Worke
         }
 
         result.EndTime = Timestamp.FromDateTimeOffset(DateTimeOffset.UtcNow);
+        observed.End(result);
         return await StoreAsync(id, target, result);
     }
 

@@ -49,7 +49,7 @@ internal readonly struct CallObservation(string? call, Activity? span, long bega
             span.SetTag("expectgrid.exit_code", response?.Run is { HasExitCode: true } run ? run.ExitCode : null);
         }
 
-        GridTelemetry.End(span, Durations, began, new() { { "expectgrid.call", call }, { "expectgrid.outcome", OutcomeOf(response) } }, response?.Error?.Reason);
+        GridTelemetry.End(span, Durations, began, new() { { "expectgrid.call", call }, { GridTelemetry.OutcomeTag, OutcomeOf(response) } }, response?.Error?.Reason);
         return response;
     }
 }

@@ -35,7 +35,7 @@ internal static partial class SessionObservation
         await hosted.Ended;
         var last = hosted.Record.Session;
         var outcome = hosted.CloseReason is not null ? "closed" : last.Signal != "" ? "signal" : !last.HasExitCode ? "disconnected" : last.ExitCode == 0 ? "ok" : "failed";
-        Ends.Add(1, new(TransportTag, transport), new("expectgrid.outcome", outcome));
+        Ends.Add(1, new(TransportTag, transport), new(GridTelemetry.OutcomeTag, outcome));
         LogEnded(logger, last.Id, outcome, last.LogBytes);
     }
 
