@@ -1,0 +1,5 @@
+name: nightly disks
+steps:
+  - run: df -P /
+    parse: table
+    save: disk
