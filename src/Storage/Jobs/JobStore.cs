@@ -116,7 +116,7 @@ internal sealed class JobStore(Database database)
     private async Task<(List<JobTarget>, long, bool)> PageAsync(string id, Sql key, long after, Sql filter, int size)
     {
         Sql rest = $"FROM job_targets WHERE job_id = {id} AND {key} > {after} {filter}";
-        var sizes = await database.QueryAsync($"SELECT {key}, coalesce(length(data), 0) + length(name) {rest} ORDER BY {key} LIMIT {size + 1}", row => (Key: row.GetInt64(0), Bytes: row.GetInt64(1)));
+        var sizes = await database.QueryAsync($"SELECT {key}, CAST(coalesce(length(data), 0) + length(name) AS BIGINT) {rest} ORDER BY {key} LIMIT {size + 1}", row => (Key: row.GetInt64(0), Bytes: row.GetInt64(1)));
         var bytes = 0L;
         var taken = sizes.Take(size).TakeWhile((row, index) => (bytes += row.Bytes) <= MaxPageBytes || index == 0).ToList();
         return taken is not [.., var last] ? ([], after, false)
