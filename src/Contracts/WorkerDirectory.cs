@@ -112,17 +112,15 @@ internal sealed class WorkerDirectory(IClusterMembershipService membership, IGra
         .Select(member => member.SiloAddress.ToParsableString())
         .MaxBy(owner => XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(owner + id))) ?? self.SiloAddress.ToParsableString();
 
-    /// <summary>Tells the stand-in of a session that what is stored of it has changed.</summary>
+    /// <summary>
+    /// Says that what is stored of a dead worker's session has changed. All nodes are told, as each may have been its stand-in and become so again.
+    /// One that does not answer in time is not waited for: its copy expires.
+    /// </summary>
     public async Task ReloadAsync(string id)
     {
-        try
-        {
-            await grains.GetGrain<IWorkerGrain>(new PinnedKey(StandInFor(id), "").ToString()).ReloadAsync(id);
-        }
-        catch (Exception error) when (IsUnreachable(error))
-        {
-            // The next stand-in has no copy.
-        }
+        var nodes = membership.CurrentSnapshot.Members.Values.Where(member => member.Status == SiloStatus.Active);
+        var told = Task.WhenAll(nodes.Select(node => grains.GetGrain<IWorkerGrain>(new PinnedKey(node.SiloAddress.ToParsableString(), "").ToString()).ReloadAsync(id).AsTask()));
+        await told.WaitAsync(Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private static async Task<IReadOnlyList<WorkerStatus>> AskAsync(List<Contact> contacts)
