@@ -89,6 +89,24 @@ public sealed class StartTests(SharedCluster shared)
     }
 
     [Fact]
+    public async Task A_worker_with_renewed_keys_and_no_key_of_the_authority_joins_nodes_that_have_the_old_ones()
+    {
+        var cluster = await shared.GetAsync();
+        using var renewed = new TempFolder();
+        Array.ForEach(Directory.GetFiles(cluster.Certs), file => File.Copy(file, renewed.PathOf(Path.GetFileName(file))));
+
+        (await cluster.RunAsync("init", "--keys-only", "--renew", "--certs", renewed.Path)).Exits(0);
+        File.Delete(renewed.PathOf("ca.key"));
+        var worker = await cluster.AddWorkerAsync("renewed", "--pool", "renewed", "--allow-local", "--certs", renewed.Path);
+
+        Assert.NotEqual(File.ReadAllText(Path.Combine(cluster.Certs, "node.crt")), File.ReadAllText(renewed.PathOf("node.crt")));
+        Assert.Equal(2, Directory.GetFiles(renewed.Path, "key-*.xml").Length);
+        await using var client = cluster.Connect();
+        Assert.Equal(3, (await (await client.SpawnScriptAsync("exit 3", new() { Pool = "renewed" })).WaitAsync(Eventually.Limit)).ExitCode);
+        await worker.StopAsync();
+    }
+
+    [Fact]
     public async Task A_name_that_a_worker_on_another_machine_has_is_refused()
     {
         var cluster = await shared.GetAsync();
