@@ -53,6 +53,19 @@ internal sealed class SessionRouter(SessionStore store, WorkerDirectory workers,
         }
     }
 
+    /// <summary>Without the database: the session that an earlier try of this request has started, if a worker says that it runs.</summary>
+    public async Task<Session?> RejoinAsync(Caller caller, CreateSessionRequest request)
+    {
+        if (await workers.FindLiveAsync(caller.Namespace, SessionIds.Of(caller.Namespace, request.RequestId)) is not var (session, owner))
+        {
+            return null;
+        }
+
+        // The worker checks that the request is the same. It starts nothing, which a quota of none makes sure of.
+        var route = Remember(new SessionRoute(session.Id, caller.Namespace, owner, store, workers, grains));
+        return await route.CreateAsync(caller, new SessionPolicy(false, [], 0), request, CreateHold);
+    }
+
     internal static CallException NotFound(string idOrName) => new(
         StatusCode.NotFound, "SESSION_NOT_FOUND", $"There is no session with the id or name '{idOrName[..Math.Min(idOrName.Length, 80)]}'. `expectgrid ls` lists them.");
 

@@ -71,6 +71,11 @@ internal sealed class SessionCalls(SessionRouter router, DeletionStore deletions
         }
         catch (CallException error)
         {
+            if (error.Reason == "DATABASE_UNAVAILABLE" && await router.RejoinAsync(visitor.Caller, request) is { } session)
+            {
+                return session;
+            }
+
             visitor.Audit("session.open", id, target, error.Reason);
             throw;
         }
