@@ -13,6 +13,4 @@ internal static class ClusterState
 
     public static Task ShippedAsync(this TestCluster cluster, string id, int bytes) => Eventually.True(async () =>
         await cluster.Postgres.QueryAsync($"SELECT max(end_offset) >= {bytes} FROM log_chunks WHERE session_id = '{id}' AND part = 0") == "t");
-
-    public static string[] FilesOf(this TestCluster cluster, string id) => Directory.GetFileSystemEntries(cluster.Home, $"*{id}*", SearchOption.AllDirectories);
 }

@@ -84,6 +84,9 @@ public sealed class TestCluster : IAsyncDisposable
     /// <summary>Runs <c>expectgrid</c> to its end.</summary>
     public Task<ProcessResult> RunAsync(params IEnumerable<string> arguments) => ChildProcess.RunAsync(Command(TestGrid.Program, arguments));
 
+    /// <summary>What the workers' disks have of a session.</summary>
+    public string[] FilesOf(string id) => Directory.GetFileSystemEntries(Home, $"*{id}*", SearchOption.AllDirectories);
+
     public async ValueTask DisposeAsync()
     {
         await Task.WhenAll(_gateways.Concat(_workers).Select(node => node.DisposeAsync().AsTask()));
