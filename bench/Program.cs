@@ -2,26 +2,30 @@ using System.CommandLine;
 using System.Text.Json;
 using ExpectGrid.Bench;
 using ExpectGrid.Bench.Workloads;
+using ExpectGrid.Bench.Workloads.Cluster;
 
 Workload[] workloads =
 [
     new("round-trip", "Send a line and wait for the prompt", RoundTrip.RunAsync),
     new("large-output", "45 MB of output, then a regex prompt", LargeOutput.RunAsync),
     new("capture", "4 MB captured by one wait and returned to the caller", LargeCapture.RunAsync),
+    new("cluster-exchange", "Send a line and wait for the prompt, through a gateway and a worker with TLS", ClusterExchange.RunAsync),
+    new("chaos", "Kill, drain and freeze nodes and stop the database under load, then check each log, send and end", Chaos.RunAsync),
 ];
 
 var names = new Argument<string[]>("workloads") { Description = "Default: all." }.AcceptOnlyFromAmong([.. workloads.Select(workload => workload.Name)]);
 var runs = new Option<int>("--runs") { Description = "Measured runs of each contender, after one to warm up.", DefaultValueFactory = _ => 5 };
 var scale = new Option<double>("--scale") { Description = "Multiplies each workload's size.", DefaultValueFactory = _ => 1 };
+var seed = new Option<int>("--seed") { Description = "Decides a workload's random choices.", DefaultValueFactory = _ => 1 };
 var json = new Option<FileInfo?>("--json") { Description = "Also write the figures to this file." };
-var command = new RootCommand("Measures ExpectGrid beside its peers, and checks what each of them got.") { names, runs, scale, json };
+var command = new RootCommand("Measures ExpectGrid beside its peers, and checks what each of them got.") { names, runs, scale, seed, json };
 command.SetAction(async (parsed, _) =>
 {
     var figures = new List<Figure>();
     foreach (var workload in workloads.Where(workload => parsed.GetValue(names) is not [_, ..] chosen || chosen.Contains(workload.Name)))
     {
         Console.WriteLine($"\n{workload.Name}: {workload.Description}");
-        await using var trial = new Trial(workload.Name, parsed.GetValue(runs), parsed.GetValue(scale));
+        await using var trial = new Trial(workload.Name, parsed.GetValue(runs), parsed.GetValue(scale), parsed.GetValue(seed));
         await workload.RunAsync(trial);
         figures.AddRange(trial.Figures);
     }

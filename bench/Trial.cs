@@ -12,9 +12,11 @@ internal sealed record Contender(string Name, Func<Task<double>> MeasureAsync);
 internal sealed record Figure(string Workload, string Name, string Unit, double Median, double Least, double Most, double? Ratio);
 
 /// <summary>One workload's measurements, with a fresh local grid if it asks for one.</summary>
-internal sealed class Trial(string workload, int runs, double scale) : IAsyncDisposable
+internal sealed class Trial(string workload, int runs, double scale, int seed) : IAsyncDisposable
 {
     private GridClient? _client;
+
+    public int Seed => seed;
 
     public List<Figure> Figures { get; } = [];
 
