@@ -1,4 +1,6 @@
 using ExpectGrid.Grid.Tests.Api;
+using ExpectGrid.Storage;
+using ExpectGrid.Storage.HostKeys;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Google.Rpc;
@@ -110,7 +112,14 @@ public sealed class EveryRpcTests(SharedGrid grid)
 
         if (text.Contains("JOB", StringComparison.Ordinal))
         {
-            _words["JOB"] = (await new Wire.JobService.JobServiceClient(raw.Invoker).CreateJobAsync(Wire.CreateJobRequest.Parser.ParseJson(Fill(RpcCatalog.NewJob)))).Job.Id;
+            _words["JOB"] = (await raw.Jobs.CreateJobAsync(Wire.CreateJobRequest.Parser.ParseJson(Fill(RpcCatalog.NewJob)))).Job.Id;
+        }
+
+        if (text.Contains("HOST", StringComparison.Ordinal))
+        {
+            // Through the API only an SSH login stores one.
+            await using var database = await Database.OpenSqliteAsync(Path.Combine(grid.Home, "grid.db"));
+            await new HostKeyStore(database).AddAsync("default", new(_words["HOST"] = Fill("MARK.invalid"), "ssh-ed25519 AAAA", "SHA256:x", "owner", DateTimeOffset.UtcNow));
         }
     }
 

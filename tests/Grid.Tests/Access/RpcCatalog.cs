@@ -17,7 +17,7 @@ internal enum Stranger
 }
 
 /// <param name="Lowest">The lowest role that may call. Null if no token may.</param>
-/// <param name="Request">As JSON. SESSION, JOB and TOKEN stand for ids in the owner's namespace, which is "default"; MARK for a word in them.</param>
+/// <param name="Request">As JSON. SESSION, JOB, TOKEN and HOST stand for things in the owner's namespace, which is "default"; MARK for a word in them.</param>
 /// <param name="Mark">For <see cref="Stranger.SeesNothing"/>.</param>
 internal sealed record RpcRule(Role? Lowest, Stranger Stranger, string Request, string Mark = "");
 
@@ -26,6 +26,7 @@ internal static class RpcCatalog
 {
     private const string OnSession = "{'session': 'SESSION'}";
     private const string OnJob = "{'job': 'JOB'}";
+    private const string Transfer = "{'session': 'SESSION', 'transferId': 'x', 'path': 'x'}";
     private const string Wait = "{'session': 'SESSION', 'cases': [{'outcome': 'OUTCOME_EOF'}]}";
 
     /// <summary>The owner's job. It is made with this request, so a repeat gives the owner the same one.</summary>
@@ -55,6 +56,9 @@ internal static class RpcCatalog
         ["SessionService/ListTriggers"] = new(Role.Viewer, Stranger.NotFound, OnSession),
         ["SessionService/GetScreen"] = new(Role.Viewer, Stranger.NotFound, OnSession),
         ["SessionService/HoldKeyboard"] = new(Role.Operator, Stranger.NotFound, "{'session': 'SESSION', 'keyboard': 'x'}"),
+        ["SessionService/UploadFile"] = new(Role.Operator, Stranger.NotFound, Transfer),
+        ["SessionService/DownloadFile"] = new(Role.Operator, Stranger.NotFound, Transfer),
+        ["SessionService/CancelTransfer"] = new(Role.Operator, Stranger.NotFound, "{'session': 'SESSION', 'transferId': 'x'}"),
         ["SessionService/ReadLog"] = new(Role.Viewer, Stranger.NotFound, OnSession),
         ["SessionService/SearchLogs"] = new(Role.Viewer, Stranger.SeesNothing, "{'pattern': {'text': 'MARK'}}", "SESSION"),
         ["SessionService/Watch"] = new(Role.Viewer, Stranger.NotFound, $"{{'logs': [{OnSession}]}}"),
@@ -77,6 +81,8 @@ internal static class RpcCatalog
         ["AdminService/RevokeToken"] = new(Role.Admin, Stranger.NotFound, "{'id': 'TOKEN'}"),
         ["AdminService/ListNamespaces"] = new(Role.Admin, Stranger.SeesNothing, "{'pageSize': 1000}", "default"),
         ["AdminService/UpdateNamespace"] = new(Role.Admin, Stranger.Denied, "{'name': 'default'}"),
+        ["AdminService/ListHostKeys"] = new(Role.Viewer, Stranger.SeesNothing, "{'pageSize': 1000}", "HOST"),
+        ["AdminService/ForgetHostKey"] = new(Role.Admin, Stranger.SeesNothing, "{'host': 'HOST'}", "found"),
         ["AdminService/ListAuditEvents"] = new(Role.Admin, Stranger.SeesNothing, "{'target': 'TOKEN'}", "TOKEN"),
         ["AdminService/ListWorkers"] = new(Role.Admin, Stranger.Denied, "{}"),
         ["AdminService/DrainWorker"] = new(Role.Admin, Stranger.Denied, "{'name': 'no-such-worker'}"),

@@ -38,6 +38,8 @@ internal sealed class RawGrid : IAsyncDisposable
 
     public Wire.SessionService.SessionServiceClient Sessions => new(_channel);
 
+    public Wire.JobService.JobServiceClient Jobs => new(_channel);
+
     public Wire.AdminService.AdminServiceClient Admin => new(_channel);
 
     public static Wire.Case Text(string text) => new() { Pattern = new() { Text = text } };
