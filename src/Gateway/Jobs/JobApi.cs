@@ -99,7 +99,7 @@ internal sealed class JobApi(JobStore store, JobLedger ledger, WorkerChooser cho
         var (before, policy) = (await FindAsync(request.Job, context), await visitor.PolicyAsync());
         if (before.Books.IsLocal && !policy.MayRunLocal)
         {
-            throw visitor.Refuse(new(StatusCode.PermissionDenied, "LOCAL_NOT_ALLOWED", "This job starts programs on workers, which this token may not. Ask an admin for a token with that right."));
+            throw visitor.Refuse(new(StatusCode.PermissionDenied, "LOCAL_NOT_ALLOWED", "This job starts programs on workers, which this token may not. Ask an admin for a token made with --allow-local."));
         }
 
         var rights = new JobRights(visitor.Caller.Name, policy.MayRunLocal, policy.AllowedTargets, policy.MaxLiveSessions);

@@ -26,7 +26,7 @@ internal sealed class JobIntake(JobStore store, IDataProtectionProvider keys, Wo
         var (flow, session) = Check(request);
         if (flow.IsLocal && !policy.MayRunLocal)
         {
-            throw new CallException(StatusCode.PermissionDenied, "LOCAL_NOT_ALLOWED", "This token may not start a program on a worker. Give the flow an ssh:// target, or ask an admin for a token with that right.");
+            throw new CallException(StatusCode.PermissionDenied, "LOCAL_NOT_ALLOWED", "This token may not start a program on a worker. Give the flow an ssh:// target, or ask an admin for a token made with --allow-local.");
         }
 
         var (hosts, shared) = (request.Hosts.Count > 0 ? [.. request.Hosts] : new List<JobHost> { new() }, request.Clone());

@@ -85,7 +85,7 @@ internal sealed class TransportFactory(WorkerSettings settings, Database databas
         {
             throw new EngineException(Fault.PermissionDenied, "LOCAL_NOT_ALLOWED", policy.MayRunLocal
                 ? $"No one may {action} unless it runs with --allow-local, and {settings.Name} does not. Choose a pool whose workers do, or an ssh:// target."
-                : $"This token may not {action}. Use an ssh:// target, or ask an admin for a token with that right.");
+                : $"This token may not {action}. Use an ssh:// target, or ask an admin for a token made with --allow-local.");
         }
     }
 }
