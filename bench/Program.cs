@@ -11,6 +11,12 @@ Workload[] workloads =
     new("capture", "4 MB captured by one wait and returned to the caller", LargeCapture.RunAsync),
     new("cluster-exchange", "Send a line and wait for the prompt, through a gateway and a worker with TLS", ClusterExchange.RunAsync),
     new("chaos", "Kill, drain and freeze nodes and stop the database under load, then check each log, send and end", Chaos.RunAsync),
+    new("idle-telnet", "10,000 idle telnet sessions on one worker", IdleSessions.TelnetAsync),
+    new("idle-pty", "3,000 idle local programs on one worker", IdleSessions.PtyAsync),
+    new("idle-ssh", "1,000 idle SSH sessions on one worker", IdleSessions.SshAsync),
+    new("flood", "500 busy sessions beside one that floods", Flood.RunAsync),
+    new("cli-call", "One verb on a running grid", CliCall.RunAsync),
+    new("soak", "20 minutes of sessions that open and close", Soak.RunAsync),
 ];
 
 var names = new Argument<string[]>("workloads") { Description = "Default: all." }.AcceptOnlyFromAmong([.. workloads.Select(workload => workload.Name)]);

@@ -19,6 +19,8 @@ internal static class LargeCapture
                 "child.expect_exact('ready')",
                 $"child.send('\\r'); child.expect(r'{Printer.Prompt}', searchwindowsize=200)",
                 $"len(child.before) == {printer.Bytes}")),
+            Timed("pexpect, defaults", () => Peers.PexpectAsync(
+                printer.Program, "child.expect_exact('ready')", $"child.send('\\r'); child.expect(r'{Printer.Prompt}')", $"len(child.before) == {printer.Bytes}", tuned: false)),
             Timed("ExpectGrid", () => printer.AwaitPromptAsync(grid, omitBefore: false, result => result.Before.Length == printer.Bytes - printer.Lines)));
     }
 }

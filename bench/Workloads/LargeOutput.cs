@@ -32,6 +32,7 @@ internal static class LargeOutput
                 "child.expect_exact('ready')",
                 $"child.send('\\r'); child.expect(r'{Printer.Prompt}', searchwindowsize=200)",
                 $"len(child.before) == {printer.Bytes}")),
+            Rate("The bare limit, in C", printer, () => Peers.BareAsync(printer.Program, 1, "ready", "r1# ")),
             Grid("ExpectGrid", printer));
         ReportMemory("The grid's peak memory");
         await trial.CompareAsync("MB/s", Grid("ExpectGrid, ten times the output", tenfold));

@@ -27,6 +27,9 @@ internal static class RoundTrip
                 program, spawn, $$"""for {set i 0} {$i < {{count}}} {incr i} { send "x\r"; expect -ex "r1> " }""", $"[string first {{{last}}} $expect_out(buffer)] >= 0")),
             PerLine("pexpect, pauses off", () => Peers.PexpectAsync(
                 program, "child.expect_exact('r1> ')", $"for i in range({count}): child.send('x\\r'); child.expect_exact('r1> ')", $"b'{last}' in child.before")),
+            new("pexpect, defaults, 20 lines", async () => (await Peers.PexpectAsync(
+                program, "child.expect_exact('r1> ')", "for i in range(20): child.send('x\\r'); child.expect_exact('r1> ')", "b'x' in child.before", tuned: false)).TotalMicroseconds / 20),
+            PerLine("The bare limit, in C", () => Peers.BareAsync(program, count, "r1> ", "r1> ")),
             PerLine("ExpectGrid, a call for each line", () => GridAsync(async session =>
             {
                 var before = "";

@@ -8,8 +8,8 @@ public class TestGrid : IAsyncLifetime
 {
     private readonly TempFolder _folder = new();
 
-    /// <summary>The built <c>expectgrid</c>, which a reference to its project puts beside the tests.</summary>
-    public static string Program { get; } = Path.Combine(AppContext.BaseDirectory, "expectgrid");
+    /// <summary>The built <c>expectgrid</c>, which a reference to its project puts beside the tests, or else the one in TEST_PROGRAM_FOLDER.</summary>
+    public static string Program { get; } = Path.Combine(System.Environment.GetEnvironmentVariable("TEST_PROGRAM_FOLDER") ?? AppContext.BaseDirectory, "expectgrid");
 
     public string Home => _folder.PathOf("home");
 
@@ -46,7 +46,7 @@ public class TestGrid : IAsyncLifetime
 
         start.Environment["EXPECTGRID_HOME"] = Home;
         start.Environment["HOME"] = _folder.Path;
-        start.Environment["PATH"] = $"{AppContext.BaseDirectory}:{start.Environment["PATH"]}";
+        start.Environment["PATH"] = $"{Path.GetDirectoryName(Program)}:{start.Environment["PATH"]}";
         foreach (var (name, value) in Environment)
         {
             start.Environment[name] = value;
