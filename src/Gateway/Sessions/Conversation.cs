@@ -100,7 +100,7 @@ internal sealed class Conversation(Visitor visitor, SessionCalls calls, CallFail
                 var result = call.FinishAsync(_ended.Token);
                 if (startedAt is not null && call.Request.Expect is not null)
                 {
-                    await MatchFeed.FollowAsync(call.Route, startedAt, result, match => TakeAsync(match, call, tag), _ended.Token);
+                    await MatchFeed.FollowAsync(call.Route, startedAt, result, outlastsSession: true, match => TakeAsync(match, call, tag), _ended.Token);
                 }
 
                 response = await result;
@@ -146,7 +146,7 @@ internal sealed class Conversation(Visitor visitor, SessionCalls calls, CallFail
             _triggers.Start(call.Route.Id, name, async until =>
             {
                 await written;
-                await MatchFeed.FollowAsync(call.Route, startedAt, until, TakeTriggerAsync, _ended.Token);
+                await MatchFeed.FollowAsync(call.Route, startedAt, until, outlastsSession: false, TakeTriggerAsync, _ended.Token);
             });
 
             async ValueTask<bool> TakeTriggerAsync(MatchEvent match)

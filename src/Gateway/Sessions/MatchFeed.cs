@@ -7,8 +7,9 @@ namespace ExpectGrid.Gateway.Sessions;
 internal static class MatchFeed
 {
     /// <param name="until">Once it is over, the feed hands on what is logged by then, and ends.</param>
+    /// <param name="outlastsSession">Events may be added after the session's end, as by a wait on its unread text.</param>
     /// <param name="take">Gets each event, and says whether to go on.</param>
-    public static async Task FollowAsync(SessionRoute route, LogPosition from, Task until, Func<MatchEvent, ValueTask<bool>> take, CancellationToken cancellation)
+    public static async Task FollowAsync(SessionRoute route, LogPosition from, Task until, bool outlastsSession, Func<MatchEvent, ValueTask<bool>> take, CancellationToken cancellation)
     {
         while (true)
         {
@@ -28,9 +29,15 @@ internal static class MatchFeed
                 }
             }
 
-            if (page.Complete || (last && page.CaughtUp))
+            if ((page.Complete && !outlastsSession) || (last && page.CaughtUp))
             {
                 return;
+            }
+
+            if (page.Complete)
+            {
+                // A read of a complete log does not wait for more. The text is finite, so the wait is soon over.
+                await until.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
 
             from = page.Next;

@@ -123,6 +123,24 @@ public sealed class ConverseTests : IAsyncDisposable
         Assert.Equal("done", Assert.Single(await FinishAsync()).Expect.Match);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_wait_or_a_trigger_on_a_session_that_has_ended_sends_all_of_its_matches(bool isTrigger)
+    {
+        const int Lines = 20_000;
+        var id = await _raw.SpawnAsync($"seq {Lines}");
+        await _raw.Sessions.WaitAsync(new() { Session = id });
+        var line = new Wire.Pattern { Regex = @"\d+\n" };
+
+        await WriteAsync(isTrigger
+            ? new() { AddTrigger = new() { Session = id, Trigger = new() { Pattern = line } } }
+            : new() { Expect = Expect(id, new Wire.Case { Pattern = line, ContinueWaiting = true }) });
+
+        var matches = (await FinishAsync()).Select(response => response.Match?.Match).OfType<string>();
+        Assert.Equal(Enumerable.Range(1, Lines).Select(number => $"{number}\n"), matches);
+    }
+
     [Fact]
     public async Task A_match_event_arrives_while_its_wait_goes_on_and_a_cancel_ends_the_wait()
     {

@@ -166,7 +166,11 @@ internal sealed partial class CallDispatcher(NamedSecrets secrets, ILogger<CallD
                     await terminal.SignalAsync(request.Signal.Signal, caller.Name);
                     return new() { Signal = new() };
                 case Call.AddTrigger:
-                    return new() { AddTrigger = new() { Name = terminal.Triggers.Add(reader.Read(request.AddTrigger.Trigger)) } };
+                    var name = terminal.Triggers.Add(reader.Read(request.AddTrigger.Trigger));
+
+                    // The session's end waits only for the triggers that stood by then, and readers stop at that end.
+                    await (terminal.Over.IsCancellationRequested ? terminal.Triggers.FinishAsync() : Task.CompletedTask);
+                    return new() { AddTrigger = new() { Name = name } };
                 default:
                     await terminal.Triggers.RemoveAsync(request.RemoveTrigger.Name);
                     return new() { RemoveTrigger = new() };
