@@ -85,7 +85,7 @@ public sealed class WatchingTests(SharedGrid grid, SharedBrowser browser)
         await using var session = await grid.Client.SpawnScriptAsync("stty -echo; echo ready; while read x; do echo got $x; done", Small);
         await using var tab = await browser.OpenAsync(await grid.ViewAsync(session));
         await tab.ShowsScreenAsync("ready");
-        await tab.Page.Locator(".screen").ClickAsync();
+        await tab.Page.Locator(".screen").ClickAsync(new() { Position = new() { X = 2, Y = 2 } });
         await tab.Page.Keyboard.TypeAsync("stray 1\n");
 
         await tab.Page.Keyboard.PressAsync("Control+]");

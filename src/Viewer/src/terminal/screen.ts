@@ -39,6 +39,8 @@ export class Screen {
     this.terminal.unicode.activeVersion = "11";
     this.ignoreQueriesAndLinks();
     this.terminal.onRender(() => this.revealCursor());
+    // Also beside and below the rows. Otherwise what is typed next would count as the page's shortcuts.
+    this.element.addEventListener("click", () => this.terminal.focus(), { signal });
     const paint = () => (this.terminal.options.theme = isDark() ? dark : light);
     theme.addEventListener("change", paint, { signal });
     paint();
