@@ -22,6 +22,8 @@ internal sealed class EventLogWriter : ILogWriter
         SignalEntry signal => $"{signal.Sender} sent the signal {signal.Signal}",
         WaitEntry wait => $"waiting for {string.Join(" or ", wait.Patterns)}",
         MatchEntry { Event: { Outcome: Outcome.Matched, Trigger: { } trigger } match } => $"the trigger {trigger} matched \"{match.Match}\"",
+        MatchEntry { Event.ExitCode: { } code } => $"the command exited with {code}",
+        MatchEntry { Event: { Outcome: Outcome.Matched, Index: null } end } => $"the command {(end.Failed ? "failed" : "finished")}",
         MatchEntry { Event: { Outcome: Outcome.Matched } match } => $"matched \"{match.Match}\"",
         MatchEntry { Event: var miss } => string.Join("; hint: ", [$"the wait ended: {JsonOutput.Name(miss.Outcome)}", .. miss.Hints]),
         NoteEntry note => $"{note.Kind}: {note.Text}",

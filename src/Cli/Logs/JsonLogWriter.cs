@@ -53,6 +53,8 @@ internal sealed class JsonLogWriter(SessionInfo session, bool asLines) : ILogWri
             ["end_offset"] = match.EndOffset,
             ["continues"] = match.Continues,
             ["hints"] = JsonOutput.Array(match.Hints),
+            ["exit_code"] = match.ExitCode,
+            ["failed"] = match.Failed,
         },
         NoteEntry note => new() { ["kind"] = "note", ["note"] = note.Kind, ["text"] = note.Text },
         KeyboardEntry keyboard => new() { ["kind"] = "keyboard", ["holder"] = keyboard.Holder },

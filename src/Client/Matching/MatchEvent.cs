@@ -2,7 +2,7 @@ using ExpectGrid.Connections;
 
 namespace ExpectGrid;
 
-/// <summary>A wait continued or ended, or a trigger matched.</summary>
+/// <summary>A wait continued or ended, a command ended, or a trigger matched.</summary>
 public sealed record MatchEvent
 {
     /// <summary>The call that waited. Null for a trigger.</summary>
@@ -38,6 +38,12 @@ public sealed record MatchEvent
     /// <summary>Checked reasons for a miss.</summary>
     public required IReadOnlyList<string> Hints { get; init; }
 
+    /// <summary>For the end of a command: its exit code, if it has one.</summary>
+    public int? ExitCode { get; init; }
+
+    /// <summary>For the end of a command: its exit code was not 0, the device refused it, or it did not finish.</summary>
+    public bool Failed { get; init; }
+
     internal static MatchEvent From(Wire.MatchEvent match) => new()
     {
         RequestId = match.RequestId.OrNull(),
@@ -51,5 +57,7 @@ public sealed record MatchEvent
         EndOffset = match.EndOffset,
         Continues = match.Continues,
         Hints = match.Hints.ToArray(),
+        ExitCode = match.HasExitCode ? match.ExitCode : null,
+        Failed = match.Failed,
     };
 }

@@ -32,7 +32,7 @@ internal static class SessionCommands
         {
             session.Cursor.Rest();
             var summary = result is null ? null : new WaitResult(result.Outcome) { MatchOffset = result.EndOffset, EndOffset = result.EndOffset, Hints = result.Hints };
-            session.Log.Record(new Matched(command.Call, summary));
+            session.Log.Record(new Matched(command.Call, summary) { ExitCode = result?.ExitCode, Failed = result is not (null or { Error: null, Signal: null, ExitCode: null or 0 }) });
         }
     }
 

@@ -57,4 +57,11 @@ internal sealed record Waiting(string Call, IReadOnlyList<string> Patterns) : Se
 
 /// <summary>A wait ended or continued, or a trigger matched.</summary>
 /// <param name="Result">Null if the wait was cancelled or failed.</param>
-internal sealed record Matched(string Call, WaitResult? Result, bool Continues = false, string Trigger = "") : SessionEvent;
+internal sealed record Matched(string Call, WaitResult? Result, bool Continues = false, string Trigger = "") : SessionEvent
+{
+    /// <summary>Of a command.</summary>
+    public int? ExitCode { get; init; }
+
+    /// <summary>Of a command. Its error is not kept, because that may quote typed input.</summary>
+    public bool Failed { get; init; }
+}

@@ -28,6 +28,19 @@ public sealed class WatchingTests(SharedGrid grid, SharedBrowser browser)
     }
 
     [Fact]
+    public async Task The_timeline_and_the_log_verb_tell_a_command_that_failed()
+    {
+        await using var shell = await grid.Client.SpawnAsync("sh", Small);
+        await shell.RunAsync("true");
+        await shell.RunAsync("(exit 3)");
+
+        await using var tab = await browser.OpenAsync(await grid.ViewAsync(shell));
+
+        await Expect(tab.Timeline.GetByRole(AriaRole.Listitem)).ToContainTextAsync(["Command finished", "Command exited with 3"]);
+        Assert.Matches("(?s)the command exited with 0\n.*the command exited with 3\n", (await grid.RunAsync("log", shell.Id, "--events")).Output);
+    }
+
+    [Fact]
     public async Task A_late_viewer_gets_a_screen_that_was_drawn_long_before()
     {
         const string Script = @"stty -echo; printf '\033[?1049h\033[1;1HTitle 一二\033[3;12r\033[3;1H'; seq 100000; echo drawn; read x; echo next; read x";

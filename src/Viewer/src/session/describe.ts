@@ -16,8 +16,9 @@ export interface Description {
   readonly notes?: string[];
 }
 
-export function nameOf(session: Session): string {
-  return session.name || session.id;
+/** A job's session has no name, and goes by its target's. */
+export function nameOf({ name, labels, id }: Session): string {
+  return name || (labels.job && labels.target ? visible(labels.target) : id);
 }
 
 export function stateBadge(session: Session): HTMLElement {
@@ -56,7 +57,10 @@ function describeInput({ sender, size, data, secret }: InputEvent): Description 
   return { icon: "send", tone: "live", title: secret ? "Sent a secret" : quotes.length > 0 ? "Sent" : `Sent ${count(Number(size), "byte")}`, by: sender, quotes };
 }
 
-function describeMatch({ outcome, index, trigger, match, groups, continues, hints }: MatchEvent): Description {
+function describeMatch({ outcome, index, trigger, match, groups, continues, hints, exitCode, failed }: MatchEvent): Description {
+  if (failed && (outcome === Outcome.MATCHED || exitCode !== undefined)) {
+    return { icon: "miss", tone: "bad", title: exitCode === undefined ? "Command failed" : `Command exited with ${exitCode}` };
+  }
   if (outcome === Outcome.MATCHED) {
     const title = trigger ? `Trigger ${trigger} matched` : continues ? "Matched, and went on" : index === undefined ? "Command finished" : "Matched";
     const notes = groups.slice(0, 8).map((group) => `${group.name || group.number} = ${visible(group.value, 80)}`);

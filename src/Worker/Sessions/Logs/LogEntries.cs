@@ -25,7 +25,7 @@ internal static class LogEntries
 
     private static MatchEvent Of(Matched matched)
     {
-        var message = new MatchEvent { RequestId = matched.Call, Trigger = matched.Trigger, Continues = matched.Continues };
+        var message = new MatchEvent { RequestId = matched.Call, Trigger = matched.Trigger, Continues = matched.Continues, Failed = matched.Failed };
         if (matched.Result is not { } result)
         {
             return message;
@@ -34,6 +34,11 @@ internal static class LogEntries
         if (result.Index is { } index)
         {
             message.Index = index;
+        }
+
+        if (matched.ExitCode is { } exitCode)
+        {
+            message.ExitCode = exitCode;
         }
 
         (message.Outcome, message.MatchOffset, message.EndOffset) = ((Protocol.Outcome)result.Outcome, result.MatchOffset, result.EndOffset);
