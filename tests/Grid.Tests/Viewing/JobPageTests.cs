@@ -50,6 +50,9 @@ public sealed class JobPageTests(SharedGrid grid, SharedBrowser browser)
         await tab.Page.GetByRole(AriaRole.Radio, new() { Name = "all" }).CheckAsync();
         await tab.Link("web2").ClickAsync();
         await Expect(tab.Terminal).ToContainTextAsync("fine again");
+        await Expect(tab.Page.GetByRole(AriaRole.Heading, new() { Level = 1 })).ToHaveTextAsync("web2");
+        await tab.Link("Show the job").ClickAsync();
+        await tab.ShowsAsync("2 succeeded");
     }
 
     [Fact]

@@ -47,7 +47,7 @@ class SessionPage {
   constructor(private readonly visit: Visit, session: Session) {
     const { signal } = visit;
     this.history = new History(session);
-    this.screen = new Screen(session, { smallestFont: 11, largestFont: 16, scrollback: 5000 }, signal);
+    this.screen = new Screen(session, { smallestFont: 9, largestFont: 16, scrollback: 5000 }, signal);
     this.keyboard = new Keyboard(session.id, this.screen, signal, (error) => this.onKeyboard(error));
     this.timeline = new Timeline(this.history, (event) => this.jumpTo(event));
     this.follower = new Follower(signal);
@@ -55,10 +55,11 @@ class SessionPage {
 
     setTitle(nameOf(session));
     const search = h("a", { className: "button", href: link("search", "", { session: session.id }) }, "Search this log");
+    const job = session.labels.job && session.labels.target && h("a", { className: "button", href: link("jobs", session.labels.job) }, "Show the job");
     const title = h("div", "title", h("h1", {}, nameOf(session)), this.state, h("code", "target", visible(targetOf(session))), ...labelLinks(session));
     const terminal = h("section", { className: "panel terminal-panel", ariaLabel: "Terminal" }, h("header", {}, this.modeLine), this.problem, this.screen.element, this.waiting, this.controls);
     fill(visit.main, h("div", "page full",
-      h("div", "heading", h("div", "about", title, this.facts), h("div", "actions", search, this.replayButton, this.keyboardButton)),
+      h("div", "heading", h("div", "about", title, this.facts), h("div", "actions", job, search, this.replayButton, this.keyboardButton)),
       h("div", "split", terminal, this.timeline.element)));
     document.addEventListener("keydown", (event) => {
       if (isKeyboardChord(event) && !event.repeat) {
@@ -194,7 +195,7 @@ class SessionPage {
     if (session.state === SessionState.FAILED || session.state === SessionState.LOST) {
       fill(this.problem, session.reason);
     }
-    fill(this.facts, fact("Id", session.name && session.id), fact("Worker", session.worker), fact("Profile", session.profile),
+    fill(this.facts, fact("Id", nameOf(session) === session.id ? "" : session.id), fact("Worker", session.worker), fact("Profile", session.profile),
       fact("Started", `${dateTime(session.createTime)} by ${session.creator}`), fact("Log", bytes(session.logBytes)));
     fill(this.waiting, ...waitingLine(session, history.waitAt(index), replay?.player.time ?? Date.now(), replay !== undefined));
     fill(this.modeLine, ...this.describeMode());
