@@ -17,6 +17,8 @@ Workload[] workloads =
     new("flood", "500 busy sessions beside one that floods", Flood.RunAsync),
     new("cli-call", "One verb on a running grid", CliCall.RunAsync),
     new("soak", "20 minutes of sessions that open and close", Soak.RunAsync),
+    new("watchers", "100 watchers of one session, and one that has stalled", Watchers.RunAsync),
+    new("viewer-flood", "The viewer in Chromium while its session prints 100 MB", ViewerFlood.RunAsync),
 ];
 
 var names = new Argument<string[]>("workloads") { Description = "Default: all." }.AcceptOnlyFromAmong([.. workloads.Select(workload => workload.Name)]);

@@ -1,3 +1,4 @@
+using System.Text;
 using ExpectGrid.Support;
 
 namespace ExpectGrid.Bench.Workloads;
@@ -8,6 +9,7 @@ internal sealed class Printer : IDisposable
     public const string Prompt = @"r\d+# $";
 
     private readonly TempFolder _folder = new();
+    private byte[]? _output;
 
     public Printer(int bytes)
     {
@@ -21,6 +23,9 @@ internal sealed class Printer : IDisposable
     public long Bytes => Lines * 100L;
 
     public string[] Program => ["sh", "-c", $"stty -echo; printf ready; read x; cat '{_folder.PathOf("lines")}'; printf 'r1# '; read x"];
+
+    /// <summary>All that the terminal gives, from "ready" to the prompt.</summary>
+    public byte[] Output() => _output ??= Encoding.ASCII.GetBytes($"ready{File.ReadAllText(_folder.PathOf("lines")).ReplaceLineEndings("\r\n")}r1# ");
 
     /// <summary>Times one wait for the prompt, and gives its result to <paramref name="check"/>.</summary>
     public async Task<TimeSpan> AwaitPromptAsync(GridClient grid, bool omitBefore, Func<ExpectResult, bool> check)

@@ -41,10 +41,7 @@ public sealed class SharedBrowser : IAsyncDisposable
     {
         Assertions.SetDefaultExpectTimeout((float)Eventually.Limit.TotalMilliseconds);
         var driver = await Playwright.CreateAsync();
-
-        // The resolver rule keeps Chromium's own services from reaching out.
-        string[] arguments = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.*, EXCLUDE localhost", "--no-proxy-server"];
-        return (driver, await driver.Chromium.LaunchAsync(new() { ExecutablePath = Needs.Program("chromium"), Args = arguments }));
+        return (driver, await Chromium.LaunchAsync(driver));
     }
 }
 
