@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
@@ -22,6 +22,18 @@ for (const [folder, text] of Object.entries(built)) {
     assert.deepEqual([...new Set(text.match(/image: expectgrid.*/g))], [`image: expectgrid:${version}`]);
   });
 }
+
+test('the overlay in docs/kubernetes.md is valid', async (t) => {
+  const root = mkdtempSync(join(tmpdir(), 'eg-overlay-'));
+  t.after(() => rmSync(root, { recursive: true }));
+  cpSync(pathOf('base'), join(root, 'base'), { recursive: true });
+  mkdirSync(join(root, 'mine'));
+  writeFileSync(join(root, 'mine/kustomization.yaml'), /```yaml\n(.*?)```/s.exec(readFileSync(pathOf('../../docs/kubernetes.md'), 'utf8'))[1]);
+
+  const text = run('kubectl', 'kustomize', join(root, 'mine'));
+  assert.deepEqual(await faultsOf(parse(text)), []);
+  assert.match(text, /image: registry\.example\.com\/expectgrid:\d/);
+});
 
 for (const [right, wrong, fault] of [
   ['readinessProbe:', 'readynessProbe:', /unknown field \/spec\/template\/spec\/containers\/0\/readynessProbe$/],
