@@ -13,13 +13,14 @@ internal class TcpTransport(Socket socket) : ITransport
     private int _backlog;
     private volatile bool _broken;
     private volatile bool _closed;
+    private SocketException? _loss;
 
     /// <summary>Held around <see cref="Decode"/> and <see cref="Encode"/>. <see cref="Send"/> needs it.</summary>
     protected Lock Gate { get; } = new();
 
     public async Task<ExitStatus> ReadToEndAsync(OutputSink sink)
     {
-        var reason = "the far end closed the connection";
+        Exception? loss = null;
         try
         {
             while (await ReadAsync(sink))
@@ -33,7 +34,7 @@ internal class TcpTransport(Socket socket) : ITransport
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {
-            reason = $"the connection was lost: {error.Message}";
+            loss = error;
         }
         finally
         {
@@ -42,7 +43,10 @@ internal class TcpTransport(Socket socket) : ITransport
             _ended.TrySetResult();
         }
 
-        return new(Reason: _closed ? "the connection was closed" : reason);
+        // The kernel reports a broken link once. If a write got that report, the read saw a plain end.
+        await _sending;
+        loss ??= _loss;
+        return new(Reason: _closed ? "the connection was closed" : loss is null ? "the far end closed the connection" : $"the connection was lost: {loss.Message}");
     }
 
     public async ValueTask<int> WriteAsync(ReadOnlyMemory<byte> input, CancellationToken cancellation)
@@ -122,6 +126,7 @@ internal class TcpTransport(Socket socket) : ITransport
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {
             _broken = true;
+            _loss ??= error is SocketException { SocketErrorCode: SocketError.ConnectionReset or SocketError.TimedOut or SocketError.HostUnreachable or SocketError.NetworkUnreachable } lost ? lost : null;
         }
 
         Interlocked.Add(ref _backlog, -bytes.Length);
