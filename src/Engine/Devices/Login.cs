@@ -24,6 +24,9 @@ internal sealed class Login(Device device, string sender, Deadline deadline, Can
     private string? _refusal;
     private string? _unconfirmed;
 
+    /// <summary>The unfinished line at which Enter was last pressed unasked.</summary>
+    private (string Text, long Start) _woken = ("", 0);
+
     private bool Authenticated => _passwordSent || device.Credentials.Authenticated;
 
     public async Task RunAsync()
@@ -42,7 +45,8 @@ internal sealed class Login(Device device, string sender, Deadline deadline, Can
                 throw _refusal is not null ? Refused(_refusal) : await ClosedAsync();
             }
 
-            var (silence, act) = NextMove(_reader.Tail);
+            // A shell's line editor sends CR after a prompt that fills its row.
+            var (silence, act) = NextMove(device.Profile.IsPosix && string.IsNullOrWhiteSpace(_reader.Tail) ? _reader.Cursor.Rest().Text : _reader.Tail);
             if (silence <= _reader.Silence && act is null)
             {
                 _reader.Arrive(_reader.Tail);
@@ -94,9 +98,16 @@ internal sealed class Login(Device device, string sender, Deadline deadline, Can
             return (device.Profile.Settle, () => throw Refused(refused));
         }
 
+        // A shell's prompt can be anything. It is the line that Enter brings back.
+        var mayBeShell = device.Profile.IsPosix && tail.Trim(' ', '*').Length > 0;
+        if (mayBeShell && tail == _woken.Text && _reader.Cursor.LineStart > _woken.Start)
+        {
+            return (TimeSpan.Zero, null);
+        }
+
         // Enter must not answer a question that the profile does not know.
-        var wakes = _rules.WakeAfter > TimeSpan.Zero && !_awaitsVerdict && tail.TrimEnd() is not [.., ':' or '?' or ']' or ')'];
-        return (wakes ? _rules.WakeAfter * ((1 << Math.Min(_wakes + 1, 8)) - 1) : null, WakeAsync);
+        var wakes = _rules.WakeAfter > TimeSpan.Zero && (!_awaitsVerdict || mayBeShell) && tail.TrimEnd() is not [.., ':' or '?' or ']' or ')'];
+        return (wakes ? _rules.WakeAfter * ((1 << Math.Min(_wakes + 1, 8)) - 1) : null, () => WakeAsync(tail));
     }
 
     private Task GiveAsync(bool password)
@@ -123,9 +134,9 @@ internal sealed class Login(Device device, string sender, Deadline deadline, Can
         (_unconfirmed, _enterInFlight, _awaitsVerdict) = (prompt.Trim(), true, false);
     }
 
-    private Task WakeAsync()
+    private Task WakeAsync(string tail)
     {
-        (_wakes, _enterInFlight) = (_wakes + 1, true);
+        (_wakes, _enterInFlight, _woken) = (_wakes + 1, true, (tail, _reader.Cursor.LineStart));
         return device.Session.ReplyAsync(Input.Enter, sender, cancellation);
     }
 

@@ -107,6 +107,17 @@ public sealed class DeviceLoginTests(SharedGrid grid) : DeviceTest(grid)
         Assert.Equal(("hello", 3), (result.Output, result.ExitCode));
     }
 
+    [Theory]
+    [InlineData("'full row $ '", 11)]
+    [InlineData("'\\e[44m db1 \\e[0m\ue0b0 '", 80)]
+    public async Task The_posix_profile_logs_in_at_a_prompt_that_fills_its_row_or_has_no_usual_end(string prompt, int cols)
+    {
+        var server = Own(await TelnetServer.StartAsync());
+        await File.WriteAllTextAsync(Path.Combine(server.Home, ".bashrc"), $"PS1={prompt}\n");
+        var session = await SpawnAsync(server.Url, Login with { Profile = "posix", User = LoopbackServer.User, Password = Secret.FromValue(server.Password), Cols = cols });
+        Assert.Equal("hello", (await session.RunAsync("echo hello", Patient)).Output);
+    }
+
     [Fact]
     public async Task The_generic_profile_learns_a_real_shells_prompt_over_SSH()
     {
