@@ -87,7 +87,7 @@ internal sealed class CommandRun(Device device, Command command, Deadline deadli
             return Fail($"{(deadline.Passed ? $"The limit of {deadline.Limit} was reached" : "The session ended")} before this could be sent: {what}.");
         }
 
-        var exchange = new Exchange(device, step.Lines, command);
+        var exchange = new Exchange(device, step, command);
         try
         {
             await exchange.SendAsync(cancellation);

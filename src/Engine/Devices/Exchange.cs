@@ -6,16 +6,16 @@ using ExpectGrid.Engine.Views;
 namespace ExpectGrid.Engine.Devices;
 
 /// <summary>One command typed at a prompt, and what the device prints up to its next prompt.</summary>
-/// <param name="lines">The command, and after it any lines of text that it reads with no prompt.</param>
-internal sealed class Exchange(Device device, IReadOnlyList<string> lines, Command options)
+internal sealed class Exchange(Device device, Step step, Command options)
 {
-    private readonly Echo _echo = new(lines[0]);
-    private readonly bool _printsLog = device.Profile.LogCommands.Any(log => log.IsMatch(lines[0]));
-    private readonly bool _entersMode = device.Profile.Modes.Any(mode => mode.From is not null && mode.Enter == lines[0].Trim());
+    private readonly Echo _echo = new(step.AsksHelp ? step.Lines[0][..^1] : step.Lines[0]);
+    private readonly bool _printsLog = device.Profile.LogCommands.Any(log => log.IsMatch(step.Lines[0]));
+    private readonly bool _entersMode = device.Profile.Modes.Any(mode => mode.From is not null && mode.Enter == step.Lines[0].Trim());
     private DeviceReader _reader = null!;
     private Cursor? _asking;
     private bool _echoed;
-    private bool _textPending = lines.Count > 1;
+    private bool _textPending = step.Lines.Count > 1;
+    private bool _erasePending = step.AsksHelp;
     private bool _passwordSent;
     private long _answeredLine = -1;
 
@@ -39,7 +39,7 @@ internal sealed class Exchange(Device device, IReadOnlyList<string> lines, Comma
     {
         _reader = new(device, Session.Transcript.End, options.Sender, _printsLog);
         _asking = options.Answers.Count > 0 ? Session.NewCursor(new(_reader.Cursor.Offset)) : null;
-        return Session.SendAsync(new(lines[0], Line: true), options.Sender, cancellation);
+        return Session.SendAsync(new(step.Keys, Line: !step.AsksHelp), options.Sender, cancellation);
     }
 
     public async Task<Outcome> ReadAsync(Deadline deadline, CancellationToken cancellation)
@@ -55,8 +55,8 @@ internal sealed class Exchange(Device device, IReadOnlyList<string> lines, Comma
                 }
 
                 // With no echo before it, a prompt may be one that was already on its way.
-                var prompt = _reader.FamiliarPrompt() ?? (device.Prompts.IsRenamed(Tail, lines[0]) ? Tail : null);
-                if (prompt is not null && (_echoed || device.Echoes == false || ended))
+                var prompt = _reader.FamiliarPrompt() ?? (device.Prompts.IsRenamed(Tail, step.Lines[0]) ? Tail : null);
+                if (prompt is not null && (_echoed || device.Echoes == false || ended) && (!_erasePending || _echo.Is("")))
                 {
                     return Arrive(prompt);
                 }
@@ -98,7 +98,10 @@ internal sealed class Exchange(Device device, IReadOnlyList<string> lines, Comma
 
         var afterPrompt = device.Prompts.After(line.Text);
         var joined = afterPrompt ?? (_echoSoFar is null ? null : _echoSoFar + line.Text);
-        _echoed = (joined is not null && _echo.Resembles(joined, line.Raw)) || (device.Echoes == true && lines[0].Length > 0 && _echo.Is(line.Text));
+
+        // Some devices echo the help key, and some do not.
+        joined = step.AsksHelp ? joined?.TrimEnd(' ', step.Keys[^1]) : joined;
+        _echoed = (joined is not null && _echo.Resembles(joined, line.Raw)) || (device.Echoes == true && step.Lines[0].Length > 0 && _echo.Is(line.Text));
         _echoSoFar = joined is not null && _echo.StartsWith(joined) ? joined : null;
         if (_echoed)
         {
@@ -114,11 +117,19 @@ internal sealed class Exchange(Device device, IReadOnlyList<string> lines, Comma
             return true;
         }
 
+        // After help, the device offers the line again for more typing.
+        if (_erasePending && _echoed && device.Prompts.After(Tail) is { } offered && _echo.Resembles(offered, offered))
+        {
+            _erasePending = false;
+            await Session.ReplyAsync(new(new string('\b', Math.Max(offered.Length, step.Keys.Length))), options.Sender, cancellation);
+            return true;
+        }
+
         // Had the device refused the command, its prompt would have come, and it would run the text as commands.
         if (_textPending && _reader.Silence >= device.Profile.Settle && !device.Prompts.Fits(Tail))
         {
             _textPending = false;
-            await Session.ReplyAsync(new(string.Join(Session.Writer.LineEnding, lines.Skip(1)), Line: true), options.Sender, cancellation);
+            await Session.ReplyAsync(new(string.Join(Session.Writer.LineEnding, step.Lines.Skip(1)), Line: true), options.Sender, cancellation);
             return true;
         }
 
@@ -186,9 +197,9 @@ internal sealed class Exchange(Device device, IReadOnlyList<string> lines, Comma
     {
         _reader.Arrive(prompt);
         device.Echoes = _echoed;
-        if (lines.Count > 1 && !_textPending)
+        if (step.Lines.Count > 1 && !_textPending)
         {
-            var text = lines.Select(line => Session.Secrets.Redact(line).Trim()).ToHashSet();
+            var text = step.Lines.Select(line => Session.Secrets.Redact(line).Trim()).ToHashSet();
             Printout.RemoveAll(line => text.Contains(line.Trim()));
         }
 

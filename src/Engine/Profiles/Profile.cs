@@ -26,6 +26,15 @@ internal sealed record Profile
     /// <summary>Typed in turn, until the prompt is back.</summary>
     public ImmutableArray<string> Interrupts { get; init; } = ["\x03"];
 
+    /// <summary>The key at which the device prints help at once, and which it leaves out of the line.</summary>
+    public char? HelpKey { get; init; }
+
+    /// <summary>Typed before the help key, it makes that an ordinary character.</summary>
+    public char? HelpEscape { get; init; }
+
+    /// <summary>Between double quotes, the help key is an ordinary character.</summary>
+    public bool QuotesEscapeHelp { get; init; }
+
     public LoginRules Login { get; init; } = new();
 
     public ImmutableArray<string> Setup { get; init; } = [];

@@ -17,7 +17,8 @@ internal static class ProfileReader
     public static Profile ReadOver(Profile parent, YamlMap root)
     {
         root.Only("name", "extends", "shell", "prompt", "above_prompt", "settle", "line_ending", "pace", "interrupt", "login", "setup", "pagers", "questions",
-            "errors", "not_errors", "noise", "log_commands", "text_commands", "modes");
+            "errors", "not_errors", "noise", "log_commands", "text_commands", "help_key", "help_escape", "modes");
+        var escape = root["help_escape"];
         var profile = new Profile
         {
             Name = root["name"] is { } name ? NameOf(name) : parent.Name,
@@ -28,6 +29,9 @@ internal static class ProfileReader
             LineEnding = root["line_ending"] is { } ending ? LineEndingOf(ending) : parent.LineEnding,
             Pace = root["pace"]?.AsMap().Only("bytes", "delay") is { } pace ? (pace["bytes"]?.AsInt(1, 1 << 20) ?? 1, pace.Required("delay").AsDuration()) : parent.Pace,
             Interrupts = root["interrupt"] is { } keys ? Each(keys, KeyOf) : parent.Interrupts,
+            HelpKey = root["help_key"] is not { } help ? parent.HelpKey : help.AsText() == "none" ? null : KeyOf(help)[0],
+            HelpEscape = escape is null ? parent.HelpEscape : escape.AsText() is "none" or "quotes" ? null : KeyOf(escape)[0],
+            QuotesEscapeHelp = escape is null ? parent.QuotesEscapeHelp : escape.AsText() == "quotes",
             Login = root["login"] is { } login ? LoginOf(parent.Login, login.AsMap()) : parent.Login,
             Setup = root["setup"] is { } setup ? Each(setup, CommandOf) : parent.Setup,
             Pagers = [.. Each(root["pagers"], PagerOf), .. parent.Pagers],
@@ -39,7 +43,7 @@ internal static class ProfileReader
             TextCommands = [.. Each(root["text_commands"], TextCommandOf), .. parent.TextCommands],
             Modes = root["modes"] is { } modes ? ModesOf(parent.Modes, modes.AsMap()) : parent.Modes,
         };
-        string[] deviceKeys = ["above_prompt", "interrupt", "questions", "errors", "not_errors", "log_commands", "text_commands", "modes"];
+        string[] deviceKeys = ["above_prompt", "interrupt", "questions", "errors", "not_errors", "log_commands", "text_commands", "help_key", "help_escape", "modes"];
         return profile.IsPosix && root.Entries.FirstOrDefault(entry => deviceKeys.Contains(entry.Key.Value)).Key is { } unused
             ? throw unused.Error($"'{unused.Value}' has no effect on a POSIX shell. Remove it.") : profile;
     }

@@ -53,6 +53,46 @@ public sealed class DeviceCommandTests(SharedGrid grid) : DeviceTest(grid)
         Assert.Equal(0, device["r1"].Count("reload"));
     }
 
+    [Theory]
+    [InlineData("ctrl-v", "description up? yes?", "description up\x16? yes\x16?")]
+    [InlineData("ctrl-v", "description up\x16?", "description up\x16?")]
+    [InlineData("quotes", "description \"a \\\" up? yes\"", "description \"a \\\" up? yes\"")]
+    public async Task The_help_key_inside_a_line_is_typed_as_a_character(string escape, string command, string keys)
+    {
+        var typed = "";
+        var session = await SpawnAsync("r1#", async link =>
+        {
+            typed = await link.ReadLineAsync();
+            await link.WriteAsync($"{command}\r\nr1#");
+        }, $"{Plain}help_key: '?'\nhelp_escape: {escape}");
+        Assert.Equal("", (await session.RunAsync(command, Patient)).Output);
+        Assert.Equal(keys, typed);
+    }
+
+    [Fact]
+    public async Task Help_is_paged_and_the_line_that_is_offered_again_is_erased_with_no_Enter()
+    {
+        var session = await SpawnAsync("r1#", async link =>
+        {
+            while (await link.ReadKeyAsync() != '?')
+            {
+            }
+
+            await link.WriteAsync("reload ?\r\n  at\r\n--More--");
+            Assert.Equal(' ', await link.ReadKeyAsync());
+            await link.WriteAsync("\r        \r  in\r\n\r\nr1#");
+            await link.PauseAsync(100);
+            await link.WriteAsync("reload ");
+            for (var left = "reload ".Length; left >= 0; left--)
+            {
+                Assert.Equal('\b', await link.ReadKeyAsync());
+                await link.WriteAsync(left > 0 ? "\b \b" : "\a");
+            }
+        }, Plain + "help_key: '?'\nsettle: 1m");
+        Assert.Equal("  at\n  in", (await session.RunAsync("reload ?", Patient)).Output);
+        Assert.Equal("fine", (await session.RunAsync("next", Patient)).Output);
+    }
+
     [Fact]
     public async Task A_mode_that_needs_an_enable_password_says_so_and_the_session_goes_on()
     {

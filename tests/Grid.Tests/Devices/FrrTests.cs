@@ -50,6 +50,23 @@ public sealed class FrrTests(SharedGrid grid) : DeviceTest(grid)
     }
 
     [Fact]
+    public async Task A_question_mark_asks_for_help_or_is_refused_and_never_runs_the_rest_of_its_line()
+    {
+        var router = Own(await FrrRouter.StartAsync());
+        var session = await SpawnAsync(router.Url, Login with { Profile = "frr", Password = Secret.FromValue(router.Password), EnablePassword = Secret.FromValue(FrrRouter.EnablePassword) });
+        var configure = Patient with { Mode = "configure" };
+
+        Assert.Matches(@"^[^#]*AS number[^#]*$", (await session.RunAsync("no router bgp ?", configure)).Output);
+        Assert.Matches(@"^[^#]*\n  clear [^#]*$", (await session.RunAsync("?", Patient)).Output);
+        Assert.Contains("no matched command", (await FailureAsync(session.RunAsync("shwo it ?", Patient))).Error);
+        var refusal = await Assert.ThrowsAsync<GridException>(() => session.RunAsync("hostname r2\nbgp as-path access-list a permit ^1_?2$", configure));
+        Assert.Equal(("INVALID_REQUEST", true), (refusal.Reason, refusal.Message.Contains("Line 2 holds '?'", StringComparison.Ordinal)));
+
+        var after = await session.RunAsync("show running-config", Patient);
+        Assert.Equal(("r1#", true), (after.Prompt, after.Output.Contains("router bgp 65001", StringComparison.Ordinal)));
+    }
+
+    [Fact]
     public async Task Wrong_passwords_fail_and_an_enable_question_that_no_key_interrupts_is_left_to_the_caller()
     {
         var router = Own(await FrrRouter.StartAsync());

@@ -7,6 +7,8 @@ errors:
 noise:
   - '^\w{3} +\d+ [\d:.]+ \S+ [\w-]+: (\d+: )?%[A-Z][A-Z0-9_-]*-[0-7]-[A-Z0-9_]+: '
 log_commands: ['(?i)^\s*(sh\w* +(log|tech|agent)|more )']
+help_key: '?'
+help_escape: ctrl-v
 modes:
   user: {prompt: '>$'}
   enable: {prompt: '#$', from: user, enter: enable, leave: disable}

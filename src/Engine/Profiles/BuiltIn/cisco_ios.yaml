@@ -15,6 +15,8 @@ noise:
   - '^(\d+: )?([*.]?\w[\w :.]*: )?%[A-Z][A-Z0-9_-]*-[0-7]-[A-Z0-9_]+: '
 log_commands: ['(?i)^\s*(do )?(sh\w* +(log|tech)|more )']
 text_commands: ['^\s*banner +[\w-]+ +(?<end>\^C|\S)']
+help_key: '?'
+help_escape: ctrl-v
 modes:
   user: {prompt: '>$'}
   enable: {prompt: '#$', from: user, enter: enable, leave: disable}

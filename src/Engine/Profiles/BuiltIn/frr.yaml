@@ -7,6 +7,7 @@ errors:
   - '^(BGP is already running|Unknown command|Command incomplete|Ambiguous command|Configuration failed)'
 not_errors:
   - '(?i)^%+ ?(warning|no BGP neighbors found)'
+help_key: '?'
 modes:
   user: {prompt: '>$'}
   enable: {prompt: '#$', from: user, enter: enable, leave: disable}

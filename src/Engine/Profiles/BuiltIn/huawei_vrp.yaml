@@ -10,6 +10,7 @@ errors:
 noise:
   - '^\w{3} +\d+ \d{4} [\d:.+-]+ \S+ %%\d\d\w+/[0-7]/'
 log_commands: ['(?i)^\s*(dis\w* +(log|trap|diag)|more )']
+help_key: '?'
 modes:
   user: {prompt: '>$'}
   # A star in the prompt marks changes that wait for a commit, on the versions that have one.

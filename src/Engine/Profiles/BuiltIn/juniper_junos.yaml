@@ -11,6 +11,8 @@ errors:
   - '^ *(error: |syntax error|unknown command|missing argument|invalid (value|numeric value|ip address|interface type))'
   - '^''.*'' is ambiguous'
 log_commands: ['^\s*(run )?(sh\w* +log|file +show|request +support)']
+help_key: '?'
+help_escape: quotes
 modes:
   operational: {prompt: '>$'}
   # A private candidate, so that no one else's changes are committed or discarded.
