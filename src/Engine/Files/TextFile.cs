@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Text.Unicode;
 
 namespace ExpectGrid.Engine.Files;
@@ -7,6 +8,9 @@ namespace ExpectGrid.Engine.Files;
 internal static class TextFile
 {
     public const int DefaultLimit = 16 << 20;
+
+    /// <summary>A line, but for a comment, with a word of four accents or signs: how Chinese or Russian looks in Windows-1252.</summary>
+    private const string OtherScript = @"^(?![ \t]*#).*?(?!(.)\1\1\1)[\x81-\x9F\xA1-\xFF]{4}";
 
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
@@ -21,6 +25,11 @@ internal static class TextFile
         {
             var remedy = bytes.StartsWith("PK"u8) ? "It looks like a spreadsheet or an archive: save it as CSV or plain text." : "Save it as plain text.";
             throw new EngineException(Fault.InvalidArgument, "FILE_NOT_TEXT", $"{name} is not a text file. {remedy}");
+        }
+
+        if (WideEncoding(bytes) is null && !Utf8.IsValid(bytes) && Regex.Match(text, OtherScript, RegexOptions.Multiline) is { Success: true } odd)
+        {
+            throw new Place(name, "FILE_NOT_TEXT", text.AsSpan(0, odd.Index).Count('\n') + 1).Error("This line is neither UTF-8 nor Western European text, and its code page cannot be told. Save the file as UTF-8.");
         }
 
         // Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
@@ -66,25 +75,34 @@ internal static class TextFile
             return wide.GetString(bytes).TrimStart('\uFEFF');
         }
 
-        // Line by line, so that a line added in one editor does not spoil those written in another.
-        var text = new StringBuilder(bytes.Length);
         while (bytes.StartsWith("\uFEFF"u8))
         {
             bytes = bytes[3..];
         }
 
-        while (!bytes.IsEmpty)
-        {
-            var line = bytes[..(bytes.IndexOf((byte)'\n') is >= 0 and var end ? end + 1 : bytes.Length)];
-            text.Append((Utf8.IsValid(line) ? Encoding.UTF8 : Windows1252).GetString(line));
-            bytes = bytes[line.Length..];
-        }
-
-        return text.ToString();
+        return Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : DecodeMixed(Encoding.Latin1.GetString(bytes));
     }
 
     public static EngineException TooLarge(string name, int limit) =>
         new(Fault.InvalidArgument, "FILE_TOO_LARGE", $"{name} is larger than the limit of {limit / (double)(1 << 20):0.##} MiB. Split it, or check that it is the right file.");
+
+    /// <summary>
+    /// What was typed in one editor must not spoil what was written in another. Where most runs of non-ASCII bytes are
+    /// UTF-8, only the others are Windows-1252. Elsewhere a run may be UTF-8 by chance, so each line is judged as a whole.
+    /// </summary>
+    /// <param name="bytes">A character for each byte.</param>
+    private static string DecodeMixed(string bytes)
+    {
+        const string run = @"[\x80-\xFF]+";
+        var lead = 0;
+        foreach (var found in Regex.EnumerateMatches(bytes, run))
+        {
+            lead += Utf8.IsValid(Encoding.Latin1.GetBytes(bytes, found.Index, found.Length)) ? 1 : -1;
+        }
+
+        return Regex.Replace(bytes, lead >= 0 ? run : @"[\x80-\xFF].*", part =>
+            Encoding.Latin1.GetBytes(part.Value) is var raw && Utf8.IsValid(raw) ? Encoding.UTF8.GetString(raw) : Windows1252.GetString(raw));
+    }
 
     private static Encoding? WideEncoding(ReadOnlySpan<byte> bytes) => bytes switch
     {

@@ -43,8 +43,12 @@ internal sealed class YamlFile
         }
         catch (YamlException e)
         {
-            var place = file.At(e.Start);
-            throw place.Error($"This is not valid YAML. {e.Message.TrimEnd('.')}.{Remedy(text.Split('\n').ElementAtOrDefault(place.Line - 1) ?? "")}");
+            // The parser names the start of the mapping that a tab or a no-break space has broken, which may be far above.
+            var (place, lines) = (file.At(e.Start), text.Split('\n'));
+            var blamed = Array.FindIndex(lines, Math.Min(place.Line - 1, lines.Length), line =>
+                e.Message.Contains(" tab ", StringComparison.Ordinal) ? HasTabIndent(line) : line.Contains(":\u00A0", StringComparison.Ordinal));
+            place = blamed < 0 ? place : place with { Line = blamed + 1, Column = 1 };
+            throw place.Error($"This is not valid YAML. {e.Message.TrimEnd('.')}.{Remedy(lines.ElementAtOrDefault(place.Line - 1) ?? "")}");
         }
         catch (Exception e) when (e is InvalidOperationException or ArgumentException)
         {
@@ -52,8 +56,11 @@ internal sealed class YamlFile
         }
     }
 
+    private static bool HasTabIndent(string line) => line.AsSpan(0, line.Length - line.TrimStart().Length).Contains('\t');
+
     private static string Remedy(string line) =>
-        line.AsSpan(0, line.Length - line.TrimStart().Length).Contains('\t') ? " Indent with spaces, not tabs."
+        HasTabIndent(line) ? " Indent with spaces, not tabs."
+        : line.StartsWith("```", StringComparison.Ordinal) ? " Remove the lines of backticks, which belong to Markdown."
         : line.Contains('\u00A0', StringComparison.Ordinal) ? " The line has a no-break space: replace it with a plain one."
         : line.Contains('"', StringComparison.Ordinal) && line.Contains('\\', StringComparison.Ordinal) ? " Put text with backslashes in single quotes."
         : " Check the indentation, and put quotes around text that holds ': ' or starts with a special character.";

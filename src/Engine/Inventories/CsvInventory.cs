@@ -32,6 +32,12 @@ internal static partial class CsvInventory
             throw rows[0].Place.Error($"Two columns are called '{twice}'. Rename one.");
         }
 
+        var last = rows[^1];
+        if (rows.Count > 2 && last.Cells.FirstOrDefault(cell => cell != "") is { } label && Total().IsMatch(label))
+        {
+            throw last.Place.Error($"The row '{label}' looks like a sum, not a host. Remove it. If a host is really called so, move its row up.");
+        }
+
         return Named([.. rows.Skip(1).Where(row => !row.Cells.Select(ColumnName).SequenceEqual(columns)).Select(row => (row.Place, Host(row.Place, columns, row.Cells)))]);
     }
 
@@ -122,6 +128,9 @@ internal static partial class CsvInventory
 
     private static bool Same(InventoryHost a, InventoryHost b) => Address(a) == Address(b) && a.Profile == b.Profile && a.Groups.SequenceEqual(b.Groups)
         && a.Variables.All(variable => JsonNode.DeepEquals(variable.Value, b.Variables[variable.Key]));
+
+    [GeneratedRegex(@"\A(?:(?:grand |sub)?totals?|sum|summe|gesamt):?\z", RegexOptions.IgnoreCase)]
+    private static partial Regex Total();
 
     [GeneratedRegex(@"[^\w-]+")]
     private static partial Regex NotAName();

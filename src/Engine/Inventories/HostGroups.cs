@@ -84,7 +84,7 @@ internal sealed class HostGroups(bool isList)
             foreach (var (name, value) in groups.SelectMany(group => _groups[group]).Concat(groups.SelectMany(groupFiles.Of))
                 .Where(inherited => address.Port is null || inherited.Key is not ("ansible_port" or "ansible_ssh_port")).Concat(own))
             {
-                values[name] = value;
+                values[name.StartsWith("ansible_", StringComparison.OrdinalIgnoreCase) ? name.ToLowerInvariant() : name] = value;
             }
 
             return Settle(host.Key, address, values) with { Groups = [.. groups.Skip(1)] };

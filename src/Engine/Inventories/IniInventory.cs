@@ -50,7 +50,7 @@ internal static partial class IniInventory
         ? (name, value)
         : throw place.Error("Expected NAME=VALUE. Write one host on each line, put quotes around a value with spaces, and start a comment with #.");
 
-    private static string Unquoted(string value) => QuotedValue().Match(value) is { Success: true } quoted ? quoted.Groups["text"].Value : value;
+    private static string Unquoted(string value) => QuotedValue().Match(value) is { Success: true } quoted ? quoted.Groups["text"].Value : Comment().Replace(value, "");
 
     /// <summary>Splits as a shell does, up to a comment.</summary>
     private static List<string> Words(string line, Place place)
@@ -71,6 +71,9 @@ internal static partial class IniInventory
 
     [GeneratedRegex(""" \\. | '[^']*' | "(?>[^"\\]+|\\.)*" """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex WordPart();
+
+    [GeneratedRegex(@"(?<!\s)\s+[#;](?:\s.*)?$")]
+    private static partial Regex Comment();
 
     [GeneratedRegex("""\\(["\\])""")]
     private static partial Regex EscapeInQuotes();
