@@ -117,7 +117,7 @@ public sealed class JobTarget
     /// <summary>Why it did not succeed, for people.</summary>
     public string? Error => _wire.Error.OrNull();
 
-    /// <summary>The permanent reason behind the error, as in <c>STEP_TIMEOUT</c>.</summary>
+    /// <summary>The permanent reason behind the error, as in <c>TIMEOUT</c>.</summary>
     public string? ErrorReason => _wire.ErrorReason.OrNull();
 
     /// <summary>The step that failed, with its line in the flow. Null if none had started.</summary>

@@ -81,7 +81,7 @@ internal sealed class FlowReader
             Cols = Optional<int?>("cols", node => node.AsInt(1, 2000)),
             Rows = Optional<int?>("rows", node => node.AsInt(1, 2000)),
             Term = Optional("term", node => node.AsText()),
-            Encoding = Optional("encoding", node => node.AsText()),
+            Encoding = Optional("encoding", node => Views.TextCodec.Named(node.AsText()).Name),
             ConnectTimeout = Optional<TimeSpan?>("connect_timeout", node => node.AsDuration()),
             Secrets = Source.Secrets,
             ExpectsInventory = (map["target"] ?? map["command"]) is null || Source.Roots.Contains("host"),

@@ -50,6 +50,12 @@ internal sealed class FlowTarget
     /// <summary>Whether <c>run</c> talks to a POSIX shell. Null if it cannot run at all. Set by <see cref="PlanSession"/>.</summary>
     public bool? IsPosix { get; private set; } = true;
 
+    /// <summary>Those of its profile. Null while an inventory could still name another.</summary>
+    public IReadOnlyList<string>? Modes { get; private set; }
+
+    /// <summary>False if it is known not to be an SSH target.</summary>
+    public bool HasFiles { get; private set; } = true;
+
     /// <summary>The passwords among the host's variables. Templates reach them only as secrets.</summary>
     public IEnumerable<(string Name, string Value)> HostSecrets =>
         LoginSecrets.Select(name => (name, Value: _host?.Variables.GetValueOrDefault(name)?.ToString() ?? "")).Where(secret => secret.Value != "");
@@ -62,9 +68,11 @@ internal sealed class FlowTarget
     {
         var url = Url();
         var profile = Profile();
-        IsPosix = profile is not null ? (profile.Yaml is null ? ProfileCatalog.Named(profile.Name) : ProfileCatalog.FromYaml(profile.Yaml, profile.Name)).IsPosix
-            : url == "" || url.StartsWith("ssh:", StringComparison.OrdinalIgnoreCase) ? true
-            : Variables.Wanted is null ? null : false;
+        var rules = profile is null ? null : profile.Yaml is null ? ProfileCatalog.Named(profile.Name) : ProfileCatalog.FromYaml(profile.Yaml, profile.Name);
+        var isSsh = url.StartsWith("ssh:", StringComparison.OrdinalIgnoreCase);
+        IsPosix = rules?.IsPosix ?? (url == "" || isSsh ? true : Variables.Wanted is null ? null : false);
+        Modes = Variables.Wanted is null ? [.. rules?.Modes.Select(mode => mode.Name) ?? []] : null;
+        HasFiles = isSsh || url.StartsWith('<');
         return new(url, [.. _flow.Command.Select(word => Text(word)!)], profile)
         {
             User = url.Contains('@', StringComparison.Ordinal) ? null : _host?.User ?? Text(_flow.User) ?? Inputs.User,

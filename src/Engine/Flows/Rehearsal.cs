@@ -78,6 +78,14 @@ internal sealed class Rehearsal
         }
     }
 
+    public void RequireFiles(Step step)
+    {
+        if (!Target.HasFiles)
+        {
+            throw step.Place.Error("Files travel over SFTP, so this step needs an ssh:// target.");
+        }
+    }
+
     public void Say(string line) => Lines.Add(new string(' ', 2 * _depth) + line);
 
     public void Nested(string heading, Action walk)

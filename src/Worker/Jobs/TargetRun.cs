@@ -150,8 +150,12 @@ internal sealed class TargetRun(
         var values = flow.Secrets.ToDictionary(secret => secret, secret => Reveal(secret, Given(secret)));
         target.Reveal(values);
         var plan = target.PlanSession();
-        request.Password = plan.Password is { } password ? new() { Value = password } : Given("password");
-        request.EnablePassword = plan.EnablePassword is { } enablePassword ? new() { Value = enablePassword } : Given("enable_password");
+
+        // A password makes a program's session wait for a login. One with no profile gets it only if the flow or the caller says so.
+        Secret? Login(string secret, string? flowSays, Secret? callerSays) => flowSays is not null ? new() { Value = flowSays }
+            : flow.IsLocal && plan.Profile is null ? callerSays
+            : own.GetValueOrDefault(secret) ?? callerSays ?? Given(secret);
+        (request.Password, request.EnablePassword) = (Login("password", plan.Password, request.Password), Login("enable_password", plan.EnablePassword, request.EnablePassword));
         request.Secrets.Add(values.Values.Where(value => value != "").Select(value => new Secret { Value = value }));
 
         (request.Name, request.Url, request.User, request.Pool) = ("", plan.Url, plan.User ?? "", job.Job.Pool);

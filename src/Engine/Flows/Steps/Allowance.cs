@@ -21,9 +21,9 @@ internal sealed class Allowance(YamlNode? node, bool hasStatus)
 
     public bool Covers(Ending ending) => _allowed.Contains(NameOf(ending));
 
-    /// <summary>Fails the target unless the status is good or allowed.</summary>
+    /// <summary>Null if the status is good or allowed.</summary>
     /// <param name="what">The subject of the message.</param>
-    public void RequireStatus(CommandEnd end, string what)
+    public StepFailure? FailureOf(CommandEnd end, string what)
     {
         var trouble = end switch
         {
@@ -32,9 +32,6 @@ internal sealed class Allowance(YamlNode? node, bool hasStatus)
             { Signal: not "" } => $"{what} was ended by the signal {end.Signal}.",
             _ => end.Error == "" ? null : end.Error,
         };
-        if (trouble is not null && !_allowed.Contains("failure"))
-        {
-            throw new StepFailure("COMMAND_FAILED", trouble, end.Hints);
-        }
+        return trouble is null || _allowed.Contains("failure") ? null : new("COMMAND_FAILED", trouble, end.Hints);
     }
 }

@@ -31,8 +31,8 @@ internal sealed class ExpectStep(StepSource source) : Step(source)
             var awaited = string.Join(" or ", cases.Select(one => one.Pattern?.ToString() ?? Allowance.NameOf(one.On)));
             var tail = end.Tail == "" ? "There is no unread text." : $"The unread text ends with: {end.Tail}";
             throw end.Ending == Ending.Timeout
-                ? new StepFailure("STEP_TIMEOUT", $"Timed out waiting for {awaited}. {tail}", end.Hints)
-                : new StepFailure("UNEXPECTED_EOF", $"The session ended while waiting for {awaited}. {tail}", end.Hints);
+                ? new StepFailure("TIMEOUT", $"Timed out waiting for {awaited}. {tail}", end.Hints)
+                : new StepFailure("END_OF_FILE", $"The session ended while waiting for {awaited}. {tail}", end.Hints);
         }
     }
 

@@ -12,6 +12,8 @@ internal sealed class RunStep : Step
     private readonly Template _command;
     private readonly List<CaseTemplate> _answers;
     private readonly string _mode;
+    private readonly Place _modePlace;
+    private readonly bool _quiet;
     private readonly Patience _patience;
     private readonly Allowance _allow;
     private readonly Template? _regex;
@@ -24,6 +26,7 @@ internal sealed class RunStep : Step
             : source.Reader.Template(source.Value, maySendSecrets: true)!;
         _answers = source["answers"] is { } answers ? CaseTemplate.ReadAll(answers, source.Reader, areAnswers: true) : [];
         (_mode, _patience, _allow) = (source["mode"]?.AsText() ?? "", source.Patience, new(source["allow"], hasStatus: true));
+        (_modePlace, _quiet) = (source["mode"]?.Place ?? Place, source["quiet"]?.AsBool() ?? false);
         switch (source["parse"])
         {
             case null:
@@ -51,18 +54,15 @@ internal sealed class RunStep : Step
     {
         var parser = Parser(run.Target.Variables);
         var end = await run.Session.RunAsync(Command(run.Target), _answers.ConvertAll(answer => answer.Render(run.Target.Variables)), _mode, _patience);
-        run.Print(end.Output);
         var result = new JsonObject { ["outcome"] = Allowance.NameOf(end.Ending), ["output"] = end.Output, ["exit_code"] = end.ExitCode, ["error"] = Allowance.OrNull(end.Error) };
         run.Save(Save, result);
-        if (end.Ending == Ending.Matched)
+
+        // The output of a command that fails is its explanation, so that is never left out.
+        var failure = FailureOf(end);
+        run.Print(_quiet && failure is null ? "" : end.Output);
+        if (failure is not null)
         {
-            _allow.RequireStatus(end, "The command");
-        }
-        else if (!_allow.Covers(end.Ending))
-        {
-            throw end.Ending == Ending.Timeout
-                ? new StepFailure("STEP_TIMEOUT", end.Error == "" ? "The command timed out." : end.Error, end.Hints)
-                : new StepFailure("UNEXPECTED_EOF", $"The session ended during the command{(end.ExitCode is { } code ? $", with exit code {code}" : "")}.", [.. end.Hints, "if that is meant, add 'allow: eof' to the step"]);
+            throw failure;
         }
 
         if (parser is not null)
@@ -76,6 +76,11 @@ internal sealed class RunStep : Step
     {
         var variables = rehearsal.Target.Variables;
         Parser(variables);
+        if (_mode != "" && rehearsal.Target.Modes is { } modes && !modes.Contains(_mode))
+        {
+            throw _modePlace.Error($"The target's profile has no mode '{_mode}'. {(modes.Count == 0 ? "Modes belong to a device's profile: name one, or remove this." : Spelling.Suggest(_mode, modes))}");
+        }
+
         var line = $"run {(_mode == "" ? "" : $"({_mode}) ")}{Overwrites.Visible(Command(rehearsal.Target))}";
         var answers = _answers.ConvertAll(answer => $"  on {answer.Describe(variables)}");
         answers.Prepend(line).ToList().ForEach(rehearsal.Say);
@@ -87,6 +92,14 @@ internal sealed class RunStep : Step
         IReadOnlyDictionary<string, string> parts => new JsonObject(parts.Select(part => KeyValuePair.Create(part.Key, (JsonNode?)part.Value))),
         IEnumerable<object> items => new JsonArray([.. items.Select(ToJson)]),
         _ => (string)data,
+    };
+
+    private StepFailure? FailureOf(CommandEnd end) => end.Ending switch
+    {
+        Ending.Matched => _allow.FailureOf(end, "The command"),
+        var ending when _allow.Covers(ending) => null,
+        Ending.Timeout => new("TIMEOUT", end.Error == "" ? "The command timed out." : end.Error, end.Hints),
+        _ => new("END_OF_FILE", $"The session ended during the command{(end.ExitCode is { } code ? $", with exit code {code}" : "")}.", [.. end.Hints, "if that is meant, add 'allow: eof' to the step"]),
     };
 
     private string Command(FlowTarget target) => (target.IsPosix switch

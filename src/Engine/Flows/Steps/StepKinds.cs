@@ -9,7 +9,7 @@ internal static class StepKinds
 
     public static IReadOnlyDictionary<string, (string[] Keys, Func<StepSource, Step> Read)> All { get; } = new Dictionary<string, (string[], Func<StepSource, Step>)>
     {
-        ["run"] = (["parse", "answers", "mode", "timeout", "idle_timeout", "allow", "save"], source => new RunStep(source)),
+        ["run"] = (["parse", "answers", "mode", "quiet", "timeout", "idle_timeout", "allow", "save"], source => new RunStep(source)),
         ["expect"] = (["view", "order", "timeout", "idle_timeout", "allow", "save"], source => new ExpectStep(source)),
         ["send"] = (["timeout"], source => new SendStep(source)),
         ["sendline"] = (["timeout"], source => new SendStep(source)),

@@ -36,6 +36,7 @@ internal sealed class UploadStep : Step
 
     public override void Rehearse(Rehearsal rehearsal)
     {
+        rehearsal.RequireFiles(this);
         var variables = rehearsal.Target.Variables;
         var size = Content(rehearsal.Target)?.Length;
         var what = _from is null ? "text" : _from.Render(variables).AsText() + (size is null ? "" : $" ({size} bytes)");
@@ -83,6 +84,7 @@ internal sealed class DownloadStep : Step
 
     public override void Rehearse(Rehearsal rehearsal)
     {
+        rehearsal.RequireFiles(this);
         var (path, name) = Render(rehearsal.Target.Variables);
         rehearsal.Say(Overwrites.Visible($"download {path} as {name}"));
     }

@@ -13,7 +13,7 @@ internal sealed class Typing(string kind, Template? template, string key)
     public static Typing? Read(YamlMap map, FlowReader reader) => map.Entries.Where(entry => Keys.Contains(entry.Key.Value)).ToList() switch
     {
         [] => null,
-        [({ Value: "key" }, var name)] => new("key", null, name.AsText()),
+        [({ Value: "key" }, var name)] => new("key", null, KeyName(name)),
         [({ Value: "send" }, YamlScalar { Value: "" } nothing)] => throw nothing.Error("There is nothing to send. For Enter alone, write: sendline: \"\""),
         [var (kind, text)] => new(kind.Value, reader.Template(text, maySendSecrets: true), ""),
         [var first, var second, ..] => throw second.Key.Error($"Give either '{first.Key.Value}' or '{second.Key.Value}'."),
@@ -25,6 +25,12 @@ internal sealed class Typing(string kind, Template? template, string key)
         : new(key, IsKey: true);
 
     public string Describe(Variables variables) => $"{kind} {Overwrites.Visible(Render(variables).Text)}".TrimEnd();
+
+    private static string KeyName(YamlNode name)
+    {
+        FlowTarget.At(name.Place, () => Sessions.Input.Key(name.AsText()));
+        return name.AsText();
+    }
 }
 
 internal sealed class SendStep(StepSource source) : Step(source)

@@ -17,15 +17,13 @@ internal sealed class WaitStep(StepSource source) : Step(source)
     {
         var end = await run.Session.WaitAsync(_timeout);
         run.Save(Save, new() { ["outcome"] = Allowance.NameOf(end.Ending), ["exit_code"] = end.ExitCode, ["signal"] = Allowance.OrNull(end.Signal), ["reason"] = Allowance.OrNull(end.Error) });
-        if (end.ExitCode is not null || end.Signal != "")
+        var failure = end.ExitCode is not null || end.Signal != "" ? _allow.FailureOf(end, "The program")
+            : _allow.Covers(end.Ending) ? null
+            : end.Ending == Ending.Timeout ? new StepFailure("TIMEOUT", "Timed out waiting for the session to end.")
+            : new StepFailure("END_OF_FILE", $"The session ended with no exit code: {end.Error.TrimEnd('.')}.", ["if a hang-up is meant, add 'allow: eof' to the step"]);
+        if (failure is not null)
         {
-            _allow.RequireStatus(end, "The program");
-        }
-        else if (!_allow.Covers(end.Ending))
-        {
-            throw end.Ending == Ending.Timeout
-                ? new StepFailure("STEP_TIMEOUT", "Timed out waiting for the session to end.")
-                : new StepFailure("UNEXPECTED_EOF", $"The session ended with no exit code. {end.Error}".TrimEnd(), ["if a hang-up is meant, add 'allow: eof' to the step"]);
+            throw failure;
         }
     }
 
