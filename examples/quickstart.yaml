@@ -11,6 +11,7 @@ steps:
   - run: df -P /
     parse: table
     save: disk
+    quiet: true
   - print: "The root file system is {{ disk.rows[0].capacity }} full."
 
   # 'expect' waits for text, and may answer it.
