@@ -55,10 +55,15 @@ public sealed class WatchingTests(SharedGrid grid, SharedBrowser browser)
     }
 
     [Fact]
-    public async Task A_flood_is_skipped_and_ends_on_the_right_screen()
+    public async Task A_flood_is_skipped_and_ends_on_the_right_screen_also_on_a_slow_link()
     {
-        await using var session = await grid.Client.SpawnScriptAsync("echo ready; read x; while :; do yes 'a line of the flood, of some length' | head -n 5000; sleep 0.02; done", Small);
+        await using var session = await grid.Client.SpawnScriptAsync("echo ready; read x; while :; do yes 'a line of the flood, of some length' | head -n 5000; sleep 0.05; done", Small);
         await using var tab = await browser.OpenAsync(await grid.ViewAsync(session));
+        await tab.ShowsScreenAsync("ready");
+        var devTools = await tab.Page.Context.NewCDPSessionAsync(tab.Page);
+        await devTools.SendAsync("Network.enable");
+        await devTools.SendAsync("Network.emulateNetworkConditions", new() { ["offline"] = false, ["latency"] = 0, ["downloadThroughput"] = 240_000, ["uploadThroughput"] = -1 });
+        await tab.Page.ReloadAsync();
         await tab.ShowsScreenAsync("ready");
 
         await session.SendLineAsync("");

@@ -3,6 +3,7 @@ import { retry, sleep } from "../api/retry";
 import { Latest } from "../api/tasks";
 import type { LogPage } from "../gen/expectgrid/v1/log_pb";
 import type { Session } from "../gen/expectgrid/v1/session_pb";
+import { millis } from "../ui/format";
 import type { Screen } from "./screen";
 
 // A log up to this size is shown from its start, so that its history can be scrolled. A longer one starts from a snapshot.
@@ -26,9 +27,10 @@ export interface Subject {
 interface Feed {
   readonly subject: Subject;
   position: { offset: bigint; eventCursor?: bigint | undefined } | undefined;
-  /** Bytes beyond the steady rate, as of `burstAt`. */
+  /** Bytes beyond the steady rate, as of the last page's arrival and of its time in the log. */
   burst: number;
-  burstAt: number;
+  arrivedAt: number;
+  loggedAt: number;
 }
 
 /** Keeps screens current. They share one stream, because a browser opens only six HTTP/1.1 connections to a host. */
@@ -43,7 +45,7 @@ export class Follower {
 
   /** Follows a session until it is over or the subject's signal aborts. */
   follow(subject: Subject): void {
-    const feed: Feed = { subject, position: undefined, burst: 0, burstAt: 0 };
+    const feed: Feed = { subject, position: undefined, burst: 0, arrivedAt: 0, loggedAt: 0 };
     subject.signal.addEventListener("abort", () => this.leave(feed));
     const { logBytes, logStart } = subject.session;
     if (logBytes <= wholeLogBytes && logStart === 0n) {
@@ -117,9 +119,11 @@ export class Follower {
     const { subject } = feed;
     const from = feed.position?.offset ?? 0n;
     // A page that was the log's end when it was sent may have waited in buffers since, so only the rate tells a flood.
-    const now = performance.now();
-    feed.burst = Math.max(0, feed.burst - (now - feed.burstAt) * steadyBytesPerMs) + Number((page.next?.offset ?? from) - from);
-    feed.burstAt = now;
+    // A slow link or browser takes a flood in slowly, and a tab that was hidden takes calm output in fast, so the shorter time counts.
+    const [arrivedAt, loggedAt] = [performance.now(), Math.max(feed.loggedAt, millis(page.entries.at(-1)?.time))];
+    const elapsed = Math.min(arrivedAt - feed.arrivedAt, loggedAt - feed.loggedAt);
+    feed.burst = Math.max(0, feed.burst - elapsed * steadyBytesPerMs) + Number((page.next?.offset ?? from) - from);
+    [feed.arrivedAt, feed.loggedAt] = [arrivedAt, loggedAt];
     if (feed.burst > mostBurstBytes) {
       this.skipAhead(feed, from);
       return;
