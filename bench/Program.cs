@@ -20,6 +20,8 @@ Workload[] workloads =
     new("soak", "20 minutes of sessions that open and close", Soak.RunAsync),
     new("watchers", "100 watchers of one session, and one that has stalled", Watchers.RunAsync),
     new("viewer-flood", "The viewer in Chromium while its session prints 100 MB", ViewerFlood.RunAsync),
+    new("ssh-fan-out", "One command on 100 SSH hosts, 32 at a time", SshFanOut.RunAsync),
+    new("large-job", "A job of 1,000 scripted telnet devices, and one of 10,000", LargeJob.RunAsync),
 ];
 
 var names = new Argument<string[]>("workloads") { Description = "Default: all." }.AcceptOnlyFromAmong([.. workloads.Select(workload => workload.Name)]);
