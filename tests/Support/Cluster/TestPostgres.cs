@@ -55,6 +55,10 @@ public sealed class TestPostgres : IAsyncDisposable
     public async Task<string> QueryAsync(string sql, string? url = null) =>
         (await ChildProcess.RunAsync(Command("psql", "-XAtqc", sql, url ?? Url))).Exits(0).Output.TrimEnd('\n');
 
+    public async Task<string> DumpAsync() => (await ChildProcess.RunAsync(Command("pg_dump", "--no-owner", Url))).Exits(0).Output;
+
+    public async Task RestoreAsync(string dump, string url) => (await ChildProcess.RunAsync(Command("psql", "-Xq", "--set", "ON_ERROR_STOP=1", url), dump)).Exits(0);
+
     /// <summary>Starts the server again after <see cref="StopAsync"/>.</summary>
     public async Task StartAsync()
     {
