@@ -22,6 +22,7 @@ Workload[] workloads =
     new("viewer-flood", "The viewer in Chromium while its session prints 100 MB", ViewerFlood.RunAsync),
     new("ssh-fan-out", "One command on 100 SSH hosts, 32 at a time", SshFanOut.RunAsync),
     new("large-job", "A job of 1,000 scripted telnet devices, and one of 10,000", LargeJob.RunAsync),
+    new("telemetry", "The round trip with telemetry off, with metrics, and with traces", TelemetryCost.RunAsync),
 ];
 
 var names = new Argument<string[]>("workloads") { Description = "Default: all." }.AcceptOnlyFromAmong([.. workloads.Select(workload => workload.Name)]);
