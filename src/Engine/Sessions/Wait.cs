@@ -48,9 +48,6 @@ internal sealed record Wait(IReadOnlyList<Case> Cases)
 
     public bool OmitBefore { get; init; }
 
-    /// <summary>Set if the output breaks off where the program may not have ended. A wait that gets there fails with this, and consumes nothing.</summary>
-    public EngineException? BrokenEnd { get; init; }
-
     public static Wait For(params IEnumerable<Pattern> patterns) => new([.. patterns.Select(pattern => new Case(pattern))]);
 
     /// <summary>The first case that lists an outcome.</summary>

@@ -80,19 +80,10 @@ internal sealed class WaitLoop(TerminalSession session, Wait wait, Search search
     private bool Continues(int index, Outcome outcome) => wait.Cases[index] is { Continue: true } taken
         && (outcome != Outcome.Timeout || (wait.Timeout != TimeSpan.Zero && !(taken.KeepTimeout && deadline.TotalIsUp)));
 
-    private void ThrowIfBrokenEnd(Outcome outcome)
-    {
-        if (outcome == Outcome.Eof && wait.BrokenEnd is { } error)
-        {
-            throw error;
-        }
-    }
-
     private async ValueTask<WaitResult> ReadAsync()
     {
         var cursor = session.Cursor;
         var finding = await cursor.FindAsync(search, deadline, cancellation, Announce);
-        ThrowIfBrokenEnd(finding.Outcome);
         var index = finding.Winner?.Index ?? wait.IndexOf(finding.Outcome);
         var result = await cursor.DescribeAsync(finding, withBefore: !wait.OmitBefore && !(index is { } i && Continues(i, finding.Outcome))) with { Index = index };
         result = index is null ? await ExplainAsync(result) : result;
@@ -124,7 +115,6 @@ internal sealed class WaitLoop(TerminalSession session, Wait wait, Search search
             _screenSeen = offset;
             var shown = _screen = session.Transcript.HasSecrets ? string.Join('\n', session.Screens.Shown().Lines).PadRight(text.Length, '*') : text;
             var outcome = found is not null ? Outcome.Matched : ended ? Outcome.Eof : Outcome.Timeout;
-            ThrowIfBrokenEnd(outcome);
             var (index, hit, groups) = found ?? (wait.IndexOf(outcome), new Hit(shown.Length, 0), []);
             var result = WaitResult.Of(outcome, index, shown, hit, groups, !wait.OmitBefore) with { BeforeOffset = offset, MatchOffset = offset, EndOffset = offset, Masked = shown != text };
             return index is null ? await ExplainAsync(result) : result;

@@ -47,7 +47,10 @@ public sealed class CrashTests
         var program = (await frozen.GetInfoAsync()).Pid;
         await Task.WhenAll(cluster.ShippedAsync(killed.Id, 12), cluster.ShippedAsync(frozen.Id, 12));
         var waits = Task.WhenAll(killed.WaitAsync(), frozen.WaitAsync());
-        var expecting = killed.ExpectAsync("never", new() { Timeout = TimeSpan.FromMinutes(5) });
+
+        // The text is in the log, but consumed. The node that takes the wait over must not find it again.
+        await killed.ExpectAsync("last words");
+        var expecting = killed.ExpectAsync("last words", new() { Timeout = TimeSpan.FromMinutes(5) });
         var watching = frozen.WatchAsync().ToListAsync();
 
         await Task.WhenAll(victims[0].KillAsync(), victims[1].Process.SignalAsync("STOP"));
@@ -63,7 +66,6 @@ public sealed class CrashTests
         Assert.InRange(clock.Elapsed, TimeSpan.Zero, ClusterState.LossLimit);
         Assert.Contains("'killed' died", (await expecting.FailsWithAsync("SESSION_LOST")).Message, StringComparison.Ordinal);
         (await cluster.RunAsync("expect", killed.Id, "--eof")).Refuses("is lost");
-        await killed.ExpectAsync("last words");
         Assert.True((await watching)[^1] is EndEntry { State: SessionState.Lost });
         Assert.Equal("last words\r\n", await killed.ReadOutputAsync());
 

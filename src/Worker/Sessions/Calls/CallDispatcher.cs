@@ -101,6 +101,12 @@ internal sealed partial class CallDispatcher(NamedSecrets secrets, ILogger<CallD
 
     private static async Task<ExpectResponse> ExpectAsync(HostedSession session, RequestReader reader, ExpectRequest request, RememberedCall call, CancellationToken abandoned)
     {
+        if (session.Record.Session is { State: SessionState.Lost } lost)
+        {
+            // The read position died with the worker, so a match could be a prompt that an earlier wait has consumed.
+            throw new CallException(StatusCode.FailedPrecondition, "SESSION_LOST", $"Session {lost.Id} is lost. {lost.Reason} Its log can still be read; spawn a new session to go on.");
+        }
+
         var (wait, input) = (reader.Read(request), request.Send is null ? null : reader.Read(request.Send));
         var result = await session.Terminal.ExpectAsync(wait, abandoned, input is null ? null : () => call.FirstSend ??= session.Terminal.SendAsync(input, wait.Sender, call.Cancellation));
         if (result.Outcome == Outcome.Eof)

@@ -1,4 +1,3 @@
-using ExpectGrid.Engine;
 using ExpectGrid.Engine.Commands;
 using ExpectGrid.Engine.Patterns;
 using ExpectGrid.Engine.Sessions;
@@ -50,9 +49,6 @@ internal readonly struct RequestReader(HostedSession session, NamedSecrets secre
             Timeout = total,
             IdleTimeout = idle,
             Peek = request.Peek,
-            BrokenEnd = session.Record.Session is { State: SessionState.Lost } lost
-                ? new(Fault.FailedPrecondition, "SESSION_LOST", $"Session {lost.Id} is lost, and its unread text has no match. {lost.Reason} Its log can still be read; spawn a new session to go on.")
-                : null,
             OmitBefore = request.OmitBefore,
         };
     }
