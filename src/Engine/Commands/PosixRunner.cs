@@ -19,7 +19,7 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
     private readonly ShellLine _lines = new();
     private readonly JobNotices _jobs = new();
     private long _number;
-    private bool? _zsh;
+    private bool _hasAnswered;
     private int _lastCode;
 
     /// <summary>The writer's count when the shell was last known to read commands. Any input since may have started something.</summary>
@@ -58,25 +58,25 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
 
     private async Task<bool> ProbeAsync(Cursor cursor, string sender, Deadline deadline, CancellationToken cancellation)
     {
-        var (first, search) = (_number + 1, Search.For(View.Raw, Pattern.Text(_lines.ProbeMarker)));
-        var patience = _zsh is null ? session.NewDeadline(deadline.Remaining < FirstProbeLimit ? deadline.Remaining : FirstProbeLimit, FirstProbeSilence) : deadline;
+        var (number, search) = (++_number, Search.For(View.Raw, Pattern.Text(_lines.ProbeMarker)));
+        var patience = _hasAnswered ? deadline : session.NewDeadline(deadline.Remaining < FirstProbeLimit ? deadline.Remaining : FirstProbeLimit, FirstProbeSilence);
 
         // Ctrl-C discards input on its way, and a program that it ends may take a line with it. Only then is a probe repeated.
         var pause = session.Writer.LastInterrupt > _answeredAt ? TimeSpan.FromMilliseconds(200) : (TimeSpan?)null;
         for (; ; pause *= 2)
         {
-            await session.SendAsync(new((session.Writer.LineIsOpen ? "\x15" : "") + _lines.Probe(++_number), Line: true), sender, cancellation);
+            await session.SendAsync(new((session.Writer.LineIsOpen ? "\x15" : "") + _lines.Probe(number), Line: true), sender, cancellation);
             var attempt = pause < patience.Remaining ? session.NewDeadline(pause) : patience;
             while (await ReadMarkerAsync(cursor, search, attempt, cancellation) is { } marker)
             {
-                if (marker.Number >= first)
+                if (marker.Number == number)
                 {
-                    (_zsh, _lastCode, _answeredAt) = (marker.Value == "z", 0, session.Transcript.End);
+                    (_hasAnswered, _lastCode, _answeredAt) = (true, 0, session.Transcript.End);
                     return true;
                 }
             }
 
-            if (_zsh is null && (patience.Passed || session.Transcript.Ended))
+            if (!_hasAnswered && (patience.Passed || session.Transcript.Ended))
             {
                 throw new EngineException(Fault.FailedPrecondition, "NO_SHELL",
                     $"No POSIX shell answered, so the command was not sent. The output ends with \"{Tail()}\". "
@@ -94,7 +94,7 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
     {
         var (number, secret) = (++_number, session.Secrets.AppearIn(command.Text));
         var begin = $"{_lines.BeginMarker}{number};\a";
-        var line = _lines.Command(number, text, _zsh == true, _lastCode, session.Writer.LineEnding);
+        var line = ShellLine.Command(text, _lastCode, session.Writer.LineEnding);
         _readyAt = -1;
         try
         {

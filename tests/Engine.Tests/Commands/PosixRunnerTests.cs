@@ -32,6 +32,9 @@ public class PosixRunnerTests
             ("echo 'déjà 😀 %s!x'", "déjà 😀 %s!x", 0),
             ("cd /; v=kept", "", 0),
             ("echo $PWD $v", "/ kept", 0),
+            ("set | grep -c 'zebr[a]' # zebra", "0", 1),
+            ("IFS=0123456789; set -u", "", 0),
+            ("unset IFS; set +u", "", 0),
             ("echo oops >&2; false", "oops", 1),
             (@"printf '\033[1mbold\033[0m 10%%\r100%%\033[K\nab\bc\n'", "100%\nac", 0),
         ];
