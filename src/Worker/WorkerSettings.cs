@@ -20,6 +20,9 @@ internal sealed record WorkerSettings
     /// <summary>The worker is the user's own machine, not a node of a cluster.</summary>
     public bool IsLocalGrid { get; init; }
 
+    /// <summary>Local programs run through Porta.Pty, and not through Linux's own calls.</summary>
+    public bool PortablePty { get; init; }
+
     /// <summary>The node is a gateway: it takes no session or job, and has no files.</summary>
     public bool IsGateway { get; init; }
 

@@ -8,6 +8,9 @@ internal static class Home
     private const UnixFileMode PrivateFolder = OwnerOnly | UnixFileMode.UserExecute;
     private const string LockName = "grid.lock";
 
+    /// <summary>A sharing violation on Windows, and elsewhere the system's EWOULDBLOCK.</summary>
+    private static readonly int LockedError = OperatingSystem.IsWindows() ? unchecked((int)0x80070020) : OperatingSystem.IsLinux() ? Engine.Transports.Unix.Libc.EAGAIN : 35;
+
     // Never released: the lock ends with the process, so whoever gets it next knows that this one is gone.
     private static readonly List<FileStream> Held = [];
 
@@ -16,6 +19,12 @@ internal static class Home
     {
         try
         {
+            if (OperatingSystem.IsWindows())
+            {
+                Directory.CreateDirectory(path);
+                return;
+            }
+
             var mode = Directory.CreateDirectory(path, PrivateFolder).UnixFileMode;
             if (mode != PrivateFolder && !mode.HasFlag(UnixFileMode.StickyBit) && !Directory.EnumerateFileSystemEntries(path).Any())
             {
@@ -32,7 +41,17 @@ internal static class Home
         }
     }
 
-    public static string PrivateSubfolder(string home, string name) => Directory.CreateDirectory(Path.Combine(home, name), PrivateFolder).FullName;
+    public static string PrivateSubfolder(string home, string name) =>
+        (OperatingSystem.IsWindows() ? Directory.CreateDirectory(Path.Combine(home, name)) : Directory.CreateDirectory(Path.Combine(home, name), PrivateFolder)).FullName;
+
+    /// <summary>On Windows a file has the rights of its folder, which by default is in the user's profile.</summary>
+    public static void SetMode(string path, UnixFileMode mode = OwnerOnly)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(path, mode);
+        }
+    }
 
     /// <summary>Takes the folder for the rest of this process. False if another has it.</summary>
     public static bool TryTake(string path)
@@ -72,7 +91,7 @@ internal static class Home
         {
             File.Delete(draft);
             File.WriteAllText(Touch(draft), text);
-            File.SetUnixFileMode(draft, mode);
+            SetMode(draft, mode);
             File.Move(draft, path, overwrite: true);
         }
         catch (IOException) when (File.Exists(draft))
@@ -88,11 +107,13 @@ internal static class Home
         {
             return new FileStream(Path.Combine(path, LockName), Private(FileMode.OpenOrCreate, FileShare.None));
         }
-        catch (IOException error) when (error.HResult == Engine.Transports.Unix.Libc.EAGAIN)
+        catch (IOException error) when (error.HResult == LockedError)
         {
             return null;
         }
     }
 
-    private static FileStreamOptions Private(FileMode mode, FileShare share) => new() { Mode = mode, Access = FileAccess.ReadWrite, Share = share, UnixCreateMode = OwnerOnly };
+    private static FileStreamOptions Private(FileMode mode, FileShare share) => OperatingSystem.IsWindows()
+        ? new() { Mode = mode, Access = FileAccess.ReadWrite, Share = share }
+        : new() { Mode = mode, Access = FileAccess.ReadWrite, Share = share, UnixCreateMode = OwnerOnly };
 }

@@ -18,8 +18,9 @@ internal static class HostingVerbs
 
         var background = new Option<bool>("--background") { Description = "Start it detached, and return when it answers." };
         var detached = new Option<bool>(BackgroundStart.DetachedFlag) { Hidden = true };
-        var serve = Verb("serve", "Run the local grid, in the foreground.", [Settings.IdleExit, .. limits], line =>
+        var serve = Verb("serve", "Run the local grid, in the foreground.", [Settings.IdleExit, Settings.Pty, .. limits], line =>
             line.GetValue(detached) ? BackgroundStart.RunDetachedAsync(line)
+            : line.GetValue(background) && OperatingSystem.IsWindows() ? throw new StartException("On Windows the local grid runs only in the foreground. Run `expectgrid serve` in another terminal.")
             : line.GetValue(background) ? BackgroundStart.StartAsync(line)
             : LocalHost.RunAsync(line, onReady: null));
         serve.Options.Insert(0, background);
@@ -67,7 +68,8 @@ internal static class HostingVerbs
         {
             try
             {
-                await (OperatingSystem.IsLinux() ? run(line) : throw new StartException($"`{name}` needs Linux. Set EXPECTGRID_URL to use a grid that runs elsewhere."));
+                await (OperatingSystem.IsLinux() || name == "serve" || (name == "stop" && !OperatingSystem.IsWindows()) ? run(line)
+                    : throw new StartException(name == "stop" ? "On Windows, stop the local grid with Ctrl-C in its terminal." : $"`{name}` needs Linux, as a cluster does."));
                 return ExitCodes.Success;
             }
             catch (Exception error) when (Explain(error) is { } message)

@@ -25,6 +25,6 @@ internal static class KeyRing
     {
         using var services = new ServiceCollection().AddDataProtection().PersistKeysToFileSystem(new DirectoryInfo(folder)).Services.BuildServiceProvider();
         var key = services.GetRequiredService<IKeyManager>().CreateNewKey(activation, activation.AddYears(LifetimeYears));
-        File.SetUnixFileMode(Path.Combine(folder, $"key-{key.KeyId}.xml"), Home.OwnerOnly);
+        Home.SetMode(Path.Combine(folder, $"key-{key.KeyId}.xml"));
     }
 }

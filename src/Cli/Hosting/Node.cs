@@ -44,6 +44,14 @@ internal static partial class Node
         MaxSessions = Settings.MaxSessions.Count(line) ?? settings.MaxSessions,
         LogLimitBytes = Settings.LogLimit.Bytes(line, 64 << 10, 1L << 40) ?? settings.LogLimitBytes,
         WindowBytes = (int?)Settings.Window.Bytes(line, 1 << 10, 256 << 20) ?? settings.WindowBytes,
+        PortablePty = Settings.Pty.Text(line) switch
+        {
+            null => !OperatingSystem.IsLinux(),
+            "native" when OperatingSystem.IsLinux() => false,
+            "portable" when settings.IsLocalGrid => true,
+            var kind => throw Settings.Pty.Invalid(kind, !settings.IsLocalGrid ? "only native in a cluster: with portable, programs could reach each other's terminals"
+                : OperatingSystem.IsLinux() ? "native or portable" : "only portable on this system"),
+        },
         Retention = Settings.Retention.Duration(line) is not { } retention ? settings.Retention
             : retention > TimeSpan.Zero ? retention
             : throw Settings.Retention.Invalid("0", "a time above 0, such as 7d"),

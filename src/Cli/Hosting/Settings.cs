@@ -34,5 +34,6 @@ internal static class Settings
     public static readonly Setting Window = new("--window", "SIZE", "The unread text that one match may span. Default: 16MiB.");
     public static readonly Setting Retention = new("--retention", "TIME", "How long a session is kept after its end. Default: 30d.");
 
+    public static readonly Setting Pty = new("--pty", "KIND", "How local programs get a terminal: native, or portable (Porta.Pty). Default: native on Linux, else portable.");
     public static readonly Setting IdleExit = new("--idle-exit", "TIME", "End after this long with no live session or client. 0: never. Default: 10m in the background, else never.");
 }

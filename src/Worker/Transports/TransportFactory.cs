@@ -26,7 +26,9 @@ internal sealed class TransportFactory(WorkerSettings settings, Database databas
         if (request.Url is "")
         {
             RequireLocalRight(policy, "start a program on a worker");
-            return await Task.Run(() => PtyTransport.Start(request.Command, request.Env, request.WorkingDirectory, terminal.Term, size, terminal.ModesOff), cancellation);
+            return settings.PortablePty
+                ? await Task.Run(() => PortablePtyTransport.StartAsync(new(request.Command, request.Env, request.WorkingDirectory, terminal.Term), size, cancellation), cancellation)
+                : await Task.Run(() => PtyTransport.Start(request.Command, request.Env, request.WorkingDirectory, terminal.Term, size, terminal.ModesOff), cancellation);
         }
 
         var url = TargetUrl.Parse(request.Url);

@@ -52,7 +52,9 @@ internal static class LocalHost
         await WriteTokenAsync(grid, database);
         Home.Write(grid.PidFile, $"{Environment.ProcessId}\n");
 
-        using var folder = Encoding.UTF8.GetByteCount(grid.SocketFile) > MaxSocketPathBytes ? Posix.OpenFolder(grid.Home) : null;
+        using var folder = Encoding.UTF8.GetByteCount(grid.SocketFile) <= MaxSocketPathBytes ? null
+            : OperatingSystem.IsLinux() ? Posix.OpenFolder(grid.Home)
+            : throw new StartException($"The path {grid.SocketFile} is too long for a socket. Set EXPECTGRID_HOME to a shorter one.");
         var socket = folder is null ? grid.SocketFile : $"/proc/self/fd/{folder.DangerousGetHandle()}/{Path.GetFileName(grid.SocketFile)}";
         var builder = Node.WithListener(kestrel => kestrel.ListenUnixSocket(socket, listener => listener.Protocols = HttpProtocols.Http2));
         builder.AddNode(telemetry, database, settings, () => KeyRing.Local(Home.PrivateSubfolder(grid.Home, "keys")), JoinAlone);
@@ -68,7 +70,7 @@ internal static class LocalHost
         await app.Services.GetRequiredService<LostSessions>().MarkAllAsync(app.Services.GetRequiredService<LogFolder>());
         await Node.RunAsync(app, async () =>
         {
-            File.SetUnixFileMode(grid.SocketFile, Home.OwnerOnly);
+            Home.SetMode(grid.SocketFile);
             Node.Say(app, $"The local grid in {grid.Home} is ready.");
             onReady?.Invoke();
             if (idleExit > TimeSpan.Zero && await BecomesIdleAsync(worker, idleExit))

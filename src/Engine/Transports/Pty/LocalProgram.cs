@@ -1,4 +1,5 @@
 using ExpectGrid.Engine.Transports.Unix;
+using Porta.Pty;
 
 namespace ExpectGrid.Engine.Transports.Pty;
 
@@ -42,7 +43,33 @@ internal sealed class LocalProgram
         }
 
         _folder = CheckFolder(string.IsNullOrEmpty(folder) ? home : Path.GetFullPath(folder, home));
-        _file = FindFile(command[0]);
+
+        // On Windows the library searches, as it knows the extensions.
+        _file = OperatingSystem.IsWindows() ? command[0] : FindFile(command[0]);
+    }
+
+    /// <summary>For the portable terminal, which would report a program that cannot start as one that has ended.</summary>
+    public PtyOptions ToPortable(TerminalSize size)
+    {
+        var options = new PtyOptions { App = _file, CommandLine = [.. _command.Skip(1)], Cwd = _folder, Cols = size.Cols, Rows = size.Rows, Environment = _environment };
+        if (OperatingSystem.IsWindows())
+        {
+            return options;
+        }
+
+        Check(Directory.Exists(_file) || Libc.access(_file, Libc.X_OK) != 0 ? Libc.EACCES : 0);
+        if (_file.Contains('='))
+        {
+            throw Invalid($"The portable terminal cannot start {_file}, whose path has an '=' in it. Start it with sh -c.");
+        }
+
+        // The library only adds to the worker's own environment. Names may go on a command line, where values must not.
+        var unwanted = Environment.GetEnvironmentVariables().Keys.Cast<string>().Union(["PWD", "OLDPWD", "SHLVL", "_"]).Where(name => _environment.GetValueOrDefault(name) is null or "");
+
+        // It also leaves output processing off, so that a line end would not return the cursor.
+        const string launcher = """/bin/stty opost onlcr; exec /usr/bin/env "$@" """;
+        (options.App, options.CommandLine) = ("/bin/sh", ["-c", launcher, "sh", .. unwanted.SelectMany(name => (string[])["-u", name]), _file, .. options.CommandLine]);
+        return options;
     }
 
     /// <summary>Starts the program as the leader of a new process session, with the named terminal as its only descriptors.</summary>
@@ -85,7 +112,7 @@ internal sealed class LocalProgram
 
     private static string CheckFolder(string folder)
     {
-        if (Libc.access(folder, Libc.X_OK) != 0 && Libc.Errno == Libc.EACCES && !File.Exists(folder))
+        if (!OperatingSystem.IsWindows() && Libc.access(folder, Libc.X_OK) != 0 && Libc.Errno == Libc.EACCES && !File.Exists(folder))
         {
             throw new EngineException(Fault.PermissionDenied, "FOLDER_NOT_ACCESSIBLE",
                 $"The user {Environment.UserName} may not enter the working folder {folder}. Choose another, or change its permissions.");

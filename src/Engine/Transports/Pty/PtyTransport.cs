@@ -35,11 +35,6 @@ internal sealed class PtyTransport : ITransport
         TerminalSize? size = null,
         IEnumerable<TerminalMode>? modesOff = null)
     {
-        if (!OperatingSystem.IsLinux())
-        {
-            throw new EngineException(Fault.Unimplemented, "NOT_SUPPORTED", "Local programs need a Linux worker. Use an ssh:// target.");
-        }
-
         var program = new LocalProgram(command, environment ?? [], folder, term);
         var master = TerminalDevice.Open("/dev/ptmx") ?? throw NoTerminal(Libc.Errno);
         try
