@@ -37,7 +37,13 @@ internal sealed class JobStart
             // JSON is YAML. The command is the user's own text, so nothing in it is a template.
             var step = new JsonObject { ["name"] = command, ["run"] = Regex.Replace(command, @"\{(?=[{%])", """{{ "{" }}"""), ["save"] = "result" };
             var flow = new JsonObject { ["name"] = $"exec {command.Split(' ')[0]}", ["steps"] = new JsonArray(step) };
-            flow["target"] = call.Get(scheme) ? "telnet://{{ host }}" : "ssh://{{ host }}";
+
+            // SSH is left as the default, because a flow's first template costs the command line a fifth of a second.
+            if (call.Get(scheme))
+            {
+                flow["target"] = "telnet://{{ host }}";
+            }
+
             if (call.Get(timeout) is { } limit)
             {
                 flow["timeout"] = limit < TimeSpan.Zero ? "none" : $"{(long)limit.TotalMilliseconds}ms";
