@@ -43,8 +43,11 @@ internal sealed record Flow(Place Place, IReadOnlyList<Step> Steps)
     /// <summary>The names that follow <c>secrets.</c> anywhere in it.</summary>
     public IReadOnlySet<string> Secrets { get; init; } = new HashSet<string>();
 
+    /// <summary>The variables that its templates and conditions name.</summary>
+    public IReadOnlySet<string> Uses { get; init; } = new HashSet<string>();
+
     /// <summary>It has no target of its own, or speaks of the <c>host</c>.</summary>
-    public bool ExpectsInventory { get; init; }
+    public bool ExpectsInventory => (Target is null && Command.Count == 0) || Uses.Contains("host");
 
     /// <summary>Its sessions are programs on a worker.</summary>
     public bool IsLocal => Target is null && Command.Count > 0;

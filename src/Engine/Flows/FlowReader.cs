@@ -84,7 +84,7 @@ internal sealed class FlowReader
             Encoding = Optional("encoding", node => Views.TextCodec.Named(node.AsText()).Name),
             ConnectTimeout = Optional<TimeSpan?>("connect_timeout", node => node.AsDuration()),
             Secrets = Source.Secrets,
-            ExpectsInventory = (map["target"] ?? map["command"]) is null || Source.Roots.Contains("host"),
+            Uses = Source.Roots,
         };
     }
 

@@ -111,7 +111,15 @@ internal sealed class FlowTarget
         }
 
         var pieces = _flow.Target.Render(Variables);
-        return pieces.Any(piece => piece.IsPending) ? pieces.AsUrl() : At(_flow.Target.Place, () => WithHostPort(pieces.AsUrl()));
+        if (pieces.Any(piece => piece.IsPending))
+        {
+            return pieces.AsUrl();
+        }
+
+        // A recorded flow names the one host that it was recorded on, and must not run there once for each host of an inventory.
+        var url = At(_flow.Target.Place, () => WithHostPort(pieces.AsUrl()));
+        return _host is null || _flow.Uses.Overlaps(HostFields.Concat(_host.Variables.Keys)) || _host.Host.Equals(TargetUrl.Parse(url).Host, StringComparison.OrdinalIgnoreCase) ? url
+            : throw _flow.Target.Place.Error("The flow uses nothing of the inventory's hosts, so each would run on this one target. Put {{ host }} in it, or leave the inventory out.");
     }
 
     /// <summary>A URL that ends in the inventory's host gets its port too.</summary>

@@ -79,7 +79,7 @@ internal sealed class TargetRun(
         (result.ErrorReason, var message) = error switch
         {
             OperationCanceledException when isCancelled => ("JOB_CANCELLED", "The job was cancelled while this target ran."),
-            OperationCanceledException => ("SESSION_CLOSED", $"The flow did not reach its end, because its session was {_session?.CloseReason ?? "closed"}."),
+            OperationCanceledException => ("SESSION_CLOSED", $"The flow did not reach its end: its session was {_session?.CloseReason ?? "closed"}."),
             StepFailure failure => (failure.Reason, failure.Message),
             EngineException refusal => (refusal.Reason, Problem.Of(refusal, script.Flow.Place).Message),
             _ => (((CallException)error).Reason, error.Message),

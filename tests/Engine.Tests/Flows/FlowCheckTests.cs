@@ -18,8 +18,9 @@ public sealed class FlowCheckTests
     [InlineData("- {run: ls, parse: {textfsm: gone}}", "2:30", "no file 'gone'")]
     [InlineData("- {run: ls, mode: configur}\nprofile: frr", "2:19", "Did you mean 'configure'?")]
     [InlineData("- run: ls\nprofile: cisco-ios", "3:10", "cisco_ios")]
-    [InlineData("- run: ls\ntarget: telnet://r1", "2:3", "needs a profile")]
-    [InlineData("- download: a\ntarget: telnet://r1", "2:3", "needs an ssh:// target")]
+    [InlineData("- run: ls\ntarget: telnet://db1", "2:3", "needs a profile")]
+    [InlineData("- download: a\ntarget: telnet://db1", "2:3", "needs an ssh:// target")]
+    [InlineData("- run: ls\ntarget: ssh://ops@other", "3:9", "each would run on this one target")]
     [InlineData("- run: ls\nencoding: klingon", "3:11", "klingon")]
     public void A_mistake_is_given_with_its_place_and_a_remedy(string steps, string place, string remedy)
     {
@@ -27,6 +28,10 @@ public sealed class FlowCheckTests
         Assert.StartsWith($"f:{place}: ", problem);
         Assert.Contains(remedy, problem);
     }
+
+    [Fact]
+    public void One_target_may_serve_all_hosts_if_the_steps_tell_them_apart() =>
+        Assert.Equal(["run ping 'db1'"], Rehearsed.Of("target: ssh://bastion\nsteps: [run: 'ping {{ host }}']") is { Problems: [] } fine ? fine.Lines : []);
 
     [Fact]
     public void One_check_finds_the_mistakes_of_several_steps() => Assert.Equal(["f:1:7", "f:3:3", "f:4:10"], Rehearsed.Of("cols: 0\nsteps:\n- rnu: a\n- sleep: b").Problems.Select(problem => problem.Split(": ")[0]));

@@ -106,7 +106,7 @@ internal sealed class RunStep : Step
     {
         true => _command.Render(target.Variables).AsShellCommand(),
         false => _command.Render(target.Variables).AsLine(),
-        null => throw Place.Error("'run' needs a profile on telnet, TCP and serial targets. Add one to the flow or the inventory, as in 'profile: generic'."),
+        null => throw Place.Error("'run' needs a profile on telnet, TCP and serial targets. Name one in the flow or the inventory, or try --profile generic."),
     }).TrimEnd('\n');
 
     private IRowParser? Parser(Variables variables) => _regex?.Render(variables) is { } pieces && !pieces.Any(piece => piece.IsPending)
