@@ -49,5 +49,7 @@ internal static class Verbs
         yield return Admin.WorkerVerbs.All;
 
         yield return Hosting.HostingVerbs.All;
+
+        yield return Completion.CompletionVerb.All;
     }
 }
