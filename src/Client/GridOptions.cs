@@ -21,6 +21,12 @@ public sealed record GridOptions
     /// <summary>Starts the local grid when it is not running.</summary>
     public bool StartLocalGrid { get; init; } = true;
 
+    /// <summary>
+    /// The words that run <c>expectgrid</c> to start the local grid, as in <c>["dotnet", "expectgrid"]</c>.
+    /// Default: <c>EXPECTGRID_PROGRAM</c>, or else the one beside this program or on <c>PATH</c>.
+    /// </summary>
+    public IReadOnlyList<string> LocalGridCommand { get; init; } = [];
+
     /// <summary>Called after this client has started the local grid.</summary>
     public Action<LocalGrid>? OnLocalGridStarted { get; init; }
 

@@ -32,7 +32,7 @@ internal static class ScriptVerb
             pairs.TryAdd("script", Path.GetFileName(script));
             string[] spawn =
             [
-                Path.Combine(AppContext.BaseDirectory, "expectgrid"), "spawn", "--attach",
+                .. ThisProcess.Command, "spawn", "--attach",
                 .. pairs.Select(label => $"--label={label.Key}={label.Value}"),
                 .. (call.Get(masks) ?? []).Select(variable => $"--mask-env={variable}"),
                 .. call.Get(pool) is { } name ? [$"--pool={name}"] : Array.Empty<string>(),

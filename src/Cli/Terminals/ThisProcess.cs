@@ -3,10 +3,13 @@ using ExpectGrid.Engine.Transports;
 
 namespace ExpectGrid.Cli.Terminals;
 
-/// <summary>Ways for this process to end that .NET does not offer. Nothing is disposed on the way.</summary>
+/// <summary>Ways for this process to start again, and to end, that .NET does not offer. Nothing is disposed on the way.</summary>
 internal static partial class ThisProcess
 {
     private const string Libc = "libc";
+
+    /// <summary>The words that start this program again. An installed tool has no executable beside its assemblies.</summary>
+    public static string[] Command => Path.GetFileName(Environment.ProcessPath) == "dotnet" ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]] : [Environment.ProcessPath!];
 
     /// <summary>Dies as a program did, so that the parent's wait status names the signal. Returns where that cannot be done.</summary>
     public static void DieBy(string signal)

@@ -156,7 +156,7 @@ internal sealed class GatewayLink : IDisposable
                 throw new GridException("UNAVAILABLE", $"No grid is running in {LocalGrid.Home}. Start one with 'expectgrid serve'.");
             }
 
-            await LocalGrid.StartAsync().ConfigureAwait(false);
+            await LocalGrid.StartAsync(Options.LocalGridCommand).ConfigureAwait(false);
             Options.OnLocalGridStarted?.Invoke(LocalGrid);
         }
 

@@ -81,9 +81,9 @@ public sealed class LocalGrid
     }
 
     /// <summary>Returns when a grid answers: the one started here, or one that a racing client started.</summary>
-    internal async Task StartAsync()
+    internal async Task StartAsync(IReadOnlyList<string> command)
     {
-        var start = new ProcessStartInfo(FindProgram(), ["serve", "--background"])
+        var start = new ProcessStartInfo(command is [var program, ..] ? program : FindProgram(), [.. command.Skip(1), "serve", "--background"])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

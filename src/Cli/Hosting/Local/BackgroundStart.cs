@@ -41,11 +41,10 @@ internal static class BackgroundStart
             }
         }
 
-        string[] program = Path.GetFileName(Environment.ProcessPath) == "dotnet" ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]] : [Environment.ProcessPath!];
         string[] arguments =
         [
             "-c", $"""log=$1; shift; exec "$@" {ReportDescriptor}>&1 </dev/null >>"$log" 2>&1""", "sh", Home.Touch(grid.LogFile),
-            .. program, .. Environment.GetCommandLineArgs().Skip(1), DetachedFlag,
+            .. Terminals.ThisProcess.Command, .. Environment.GetCommandLineArgs().Skip(1), DetachedFlag,
         ];
         using var child = Process.Start(new ProcessStartInfo("/bin/sh", arguments) { RedirectStandardOutput = true, Environment = { ["EXPECTGRID_HOME"] = grid.Home } })!;
         var report = await child.StandardOutput.ReadLineAsync();
