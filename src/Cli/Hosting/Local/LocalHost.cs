@@ -142,6 +142,8 @@ internal static class LocalHost
     /// <summary>False if the grid is told to stop first.</summary>
     private static async Task<bool> BecomesIdleAsync(WorkerIdentity worker, TimeSpan limit)
     {
+        // No client could have come while the grid started, so that time does not count.
+        worker.KeepAwake().Dispose();
         while (!worker.IsDraining && limit - worker.IdleFor is { Ticks: > 0 } left)
         {
             await Task.Delay(left < TimeSpan.FromDays(1) ? left : TimeSpan.FromDays(1), worker.Draining).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
