@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 
@@ -43,10 +44,11 @@ internal sealed class YamlFile
         }
         catch (YamlException e)
         {
-            // The parser names the start of the mapping that a tab or a no-break space has broken, which may be far above.
+            // The parser names the mapping that a tab or a no-break space has broken, not their line.
             var (place, lines) = (file.At(e.Start), text.Split('\n'));
-            var blamed = Array.FindIndex(lines, Math.Min(place.Line - 1, lines.Length), line =>
-                e.Message.Contains(" tab ", StringComparison.Ordinal) ? HasTabIndent(line) : line.Contains(":\u00A0", StringComparison.Ordinal));
+            var blamed = e.Message.Contains(" tab ", StringComparison.Ordinal)
+                ? Array.FindIndex(lines, Math.Clamp(place.Line - 1, 0, lines.Length), HasTabIndent)
+                : Array.FindIndex(lines, line => Regex.IsMatch(line, @"\A(?>[ -]*)(?>\w+):\u00A0"));
             place = blamed < 0 ? place : place with { Line = blamed + 1, Column = 1 };
             throw place.Error($"This is not valid YAML. {e.Message.TrimEnd('.')}.{Remedy(lines.ElementAtOrDefault(place.Line - 1) ?? "")}");
         }

@@ -21,6 +21,7 @@ public sealed class FlowCheckTests
     [InlineData("- run: ls\ntarget: telnet://db1", "2:3", "needs a profile")]
     [InlineData("- download: a\ntarget: telnet://db1", "2:3", "needs an ssh:// target")]
     [InlineData("- run: ls\ntarget: ssh://ops@other", "3:9", "each would run on this one target")]
+    [InlineData("- run:\u00A0ls\n  save: out", "2:1", "no-break space")]
     [InlineData("- run: ls\nencoding: klingon", "3:11", "klingon")]
     public void A_mistake_is_given_with_its_place_and_a_remedy(string steps, string place, string remedy)
     {
