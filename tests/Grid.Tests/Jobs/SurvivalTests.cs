@@ -51,13 +51,35 @@ public sealed class SurvivalTests(SharedCluster shared)
     }
 
     [Fact]
+    public async Task A_draining_coordinator_hands_its_job_over_and_loses_no_target()
+    {
+        var cluster = await shared.GetAsync();
+        var workers = await Task.WhenAll(cluster.AddWorkerAsync("jobs1", "--pool", "jobs"), cluster.AddWorkerAsync("jobs2", "--pool", "jobs"));
+        await using var device = new ScriptedDevice();
+        var gate = device.Hold();
+        await using var client = await OperatorAsync(cluster, "draining");
+        var options = device.Routers(12);
+        var job = await client.StartJobAsync(Fleet.Work, options with { Concurrency = 4, Session = options.Session with { Pool = "jobs" } });
+        await Eventually.True(() => device.Runs(12).Sum() == 4);
+
+        var first = (await job.GetInfoAsync()).Coordinator;
+        var stopping = workers.Single(worker => worker.Name == first).StopAsync();
+        await Eventually.True(async () => (await job.GetInfoAsync()).Coordinator != first);
+        gate.SetResult();
+
+        var targets = await job.ResultsAsync();
+        Assert.All(targets, target => Assert.Equal(1, device[target.Succeeded().Name].Count("work")));
+        Assert.DoesNotContain(targets[4..], target => target.Worker == first);
+        await Task.WhenAll(stopping, workers.Single(worker => worker.Name != first).StopAsync());
+    }
+
+    [Fact]
     public async Task Two_jobs_share_a_login_limit_across_workers()
     {
         var cluster = await shared.GetAsync();
         await using var device = new ScriptedDevice { LoginLimit = 4, LoginMilliseconds = 30 };
         device.Commands["work"] = (link, _) => link.WriteAsync("done\r\n");
-        await AllowLoopbackAsync(cluster, "logins");
-        await using var client = cluster.Connect(token: (await cluster.RunAsync("token", "create", "--role", "operator", "--namespace", "logins")).Exits(0).Output.Trim());
+        await using var client = await OperatorAsync(cluster, "logins");
 
         var jobs = await Task.WhenAll(((string[])["a", "b"]).Select(prefix => client.RunJobAsync(Fleet.Work, device.Routers(50, prefix) with { Concurrency = 50, LoginLimit = 4 })));
 
@@ -94,6 +116,12 @@ public sealed class SurvivalTests(SharedCluster shared)
         await grid.StopAsync();
         Assert.All(Directory.GetFiles(grid.Home, "*", SearchOption.AllDirectories).Where(file => new FileInfo(file).Length > 0), file =>
             Assert.DoesNotMatch($"{token}|{ScriptedDevice.Password}", File.ReadAllText(file, Encoding.Latin1)));
+    }
+
+    private static async Task<GridClient> OperatorAsync(TestCluster cluster, string name)
+    {
+        await AllowLoopbackAsync(cluster, name);
+        return cluster.Connect(token: (await cluster.RunAsync("token", "create", "--role", "operator", "--namespace", name)).Exits(0).Output.Trim());
     }
 
     private static async Task AllowLoopbackAsync(TestCluster cluster, string name) =>
