@@ -72,7 +72,7 @@ internal sealed partial class CallDispatcher(NamedSecrets secrets, ILogger<CallD
             case Call.ReadResult:
                 if (session.Calls.Find(request.ReadResult.RequestId) is not { Large: { } large } call)
                 {
-                    throw new CallException(StatusCode.NotFound, "RESULT_EXPIRED", "The session keeps no large result under this request id. Read the output from its log.");
+                    throw new CallException(StatusCode.FailedPrecondition, "RESULT_EXPIRED", "The session keeps no large result under this request id. Read the output from its log.");
                 }
 
                 call.LastUse = Environment.TickCount64;
