@@ -17,4 +17,8 @@ internal sealed record Footprint(double PrivateKiB, int Threads, int Descriptors
             Directory.EnumerateFileSystemEntries($"/proc/{id}/fd").Count(),
             process.TotalProcessorTime);
     }
+
+    /// <summary>The time of all programs that this one has started and seen end, with their own children.</summary>
+    public static TimeSpan CpuOfEndedChildren() =>
+        TimeSpan.FromMilliseconds(10 * File.ReadAllText("/proc/self/stat").Split(") ")[^1].Split(' ')[13..15].Sum(ticks => long.Parse(ticks, CultureInfo.InvariantCulture)));
 }

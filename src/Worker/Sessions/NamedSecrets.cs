@@ -27,8 +27,8 @@ internal sealed class NamedSecrets(WorkerSettings settings)
 
         try
         {
-            var file = new FileInfo(Path.Combine(settings.SecretsFolder, sessionNamespace, secret.Name));
-            var value = file.Length <= MostBytes ? File.ReadAllText(file.FullName) : throw Refusals.Invalid($"The secret '{secret.Name}' is larger than 64 KiB.");
+            using var file = new StreamReader(Path.Combine(settings.SecretsFolder, sessionNamespace, secret.Name));
+            var value = file.BaseStream.Length <= MostBytes ? file.ReadToEnd() : throw Refusals.Invalid($"The secret '{secret.Name}' is larger than 64 KiB.");
 
             // Editors and echo end a file with a line end, which is no part of a password.
             return value.TrimEnd('\r', '\n');
