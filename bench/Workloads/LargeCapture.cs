@@ -9,10 +9,10 @@ internal static class LargeCapture
         static Contender Timed(string name, Func<Task<TimeSpan>> measure) => new(name, async () => (await measure()).TotalMilliseconds);
         await trial.CompareAsync(
             "ms",
-            Timed("Expect", () => Peers.ExpectAsync(
+            Timed("Expect, with a literal prompt", () => Peers.ExpectAsync(
                 printer.Program,
                 $"match_max -d {printer.Bytes + 100}; spawn {{*}}$argv; expect ready",
-                $$"""send "\r"; expect -re {{{Printer.Prompt}}}""",
+                """send "\r"; expect -ex "r1# " """,
                 $"[string length $expect_out(buffer)] == {printer.Bytes + 4}")),
             Timed("pexpect, pauses off, 200-byte window", () => Peers.PexpectAsync(
                 printer.Program,

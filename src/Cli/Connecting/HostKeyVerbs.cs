@@ -16,7 +16,11 @@ internal static class HostKeyVerbs
         return call.Print(
             () => JsonOutput.Array(keys.Select(key => new JsonObject
             {
-                ["host"] = key.Host, ["public_key"] = key.PublicKey, ["fingerprint"] = key.Fingerprint, ["creator"] = key.Creator, ["create_time"] = key.CreateTime.UtcDateTime,
+                ["host"] = key.Host,
+                ["public_key"] = key.PublicKey,
+                ["fingerprint"] = key.Fingerprint,
+                ["creator"] = key.Creator,
+                ["create_time"] = key.CreateTime.UtcDateTime,
             })),
             TextTable.Format([["HOST", "FINGERPRINT", "ACCEPTED", "BY"], .. keys.Select(key => new[] { key.Host, key.Fingerprint, TextTable.Time(key.CreateTime), key.Creator })]));
     });

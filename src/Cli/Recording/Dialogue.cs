@@ -82,7 +82,7 @@ internal sealed partial class Dialogue
     private List<Turn> Turns()
     {
         List<Turn> turns = [];
-        for (var first = 1; ; )
+        for (var first = 1; ;)
         {
             var before = _strokes[first - 1];
             var turn = new Turn(TextOf(before.Output), before.Delay, null);

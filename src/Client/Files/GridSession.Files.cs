@@ -84,7 +84,11 @@ public sealed partial class GridSession
                 var count = await content.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellation).AsTask().WaitAsync(cancellation).ConfigureAwait(false);
                 var part = new Wire.UploadFileRequest(first)
                 {
-                    Session = Id, TransferId = transferId, Offset = offset, Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, count)), Last = count < buffer.Length,
+                    Session = Id,
+                    TransferId = transferId,
+                    Offset = offset,
+                    Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, count)),
+                    Last = count < buffer.Length,
                 };
                 offset += count;
                 Wire.UploadFileResponse response;
