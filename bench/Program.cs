@@ -29,15 +29,16 @@ var names = new Argument<string[]>("workloads") { Description = "Default: all." 
 var runs = new Option<int>("--runs") { Description = "Measured runs of each contender, after one to warm up.", DefaultValueFactory = _ => 5 };
 var scale = new Option<double>("--scale") { Description = "Multiplies each workload's size.", DefaultValueFactory = _ => 1 };
 var seed = new Option<int>("--seed") { Description = "Decides a workload's random choices.", DefaultValueFactory = _ => 1 };
+var only = new Option<string>("--only") { Description = "Run only the contenders whose names match this regex, as for a profile.", DefaultValueFactory = _ => "" };
 var json = new Option<FileInfo?>("--json") { Description = "Also write the figures to this file." };
-var command = new RootCommand("Measures ExpectGrid beside its peers, and checks what each of them got.") { names, runs, scale, seed, json };
+var command = new RootCommand("Measures ExpectGrid beside its peers, and checks what each of them got.") { names, runs, scale, seed, only, json };
 command.SetAction(async (parsed, _) =>
 {
     var figures = new List<Figure>();
     foreach (var workload in workloads.Where(workload => parsed.GetValue(names) is not [_, ..] chosen || chosen.Contains(workload.Name)))
     {
         Console.WriteLine($"\n{workload.Name}: {workload.Description}");
-        await using var trial = new Trial(workload.Name, parsed.GetValue(runs), parsed.GetValue(scale), parsed.GetValue(seed));
+        await using var trial = new Trial(workload.Name, parsed.GetValue(runs), parsed.GetValue(scale), parsed.GetValue(seed), new(parsed.GetValue(only)!));
         await workload.RunAsync(trial);
         figures.AddRange(trial.Figures);
     }

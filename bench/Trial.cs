@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 using ExpectGrid.Support.Grids;
 
 namespace ExpectGrid.Bench;
@@ -12,7 +13,7 @@ internal sealed record Contender(string Name, Func<Task<double>> MeasureAsync);
 internal sealed record Figure(string Workload, string Name, string Unit, double Median, double Least, double Most, double? Ratio);
 
 /// <summary>One workload's measurements, with a fresh local grid if it asks for one.</summary>
-internal sealed class Trial(string workload, int runs, double scale, int seed) : IAsyncDisposable
+internal sealed class Trial(string workload, int runs, double scale, int seed, Regex only) : IAsyncDisposable
 {
     private GridClient? _client;
 
@@ -54,6 +55,7 @@ internal sealed class Trial(string workload, int runs, double scale, int seed) :
     /// <summary>Runs the contenders in turn, so that a change in the machine's load falls on all of them. The first is the yardstick.</summary>
     public async Task CompareAsync(string unit, params Contender[] contenders)
     {
+        contenders = [.. contenders.Where(contender => only.IsMatch(contender.Name))];
         var samples = contenders.Select(_ => new List<double>()).ToArray();
         for (var run = 0; run <= runs; run++)
         {

@@ -11,8 +11,11 @@ public sealed class LocalHostTests(SharedGrid shared)
     [Fact]
     public async Task The_grid_has_no_TCP_listener()
     {
-        await using var session = await shared.Client.SpawnAsync("cat");
-        var own = Directory.GetFiles($"/proc/{shared.Server!.Id}/fd").Select(LinkTarget).ToHashSet();
+        // The shared grid has a port as soon as some test opens its viewer.
+        await using var grid = new TestGrid();
+        await grid.InitializeAsync();
+        (await grid.RunAsync("spawn", "--", "cat")).Exits(0);
+        var own = Directory.GetFiles($"/proc/{grid.Server!.Id}/fd").Select(LinkTarget).ToHashSet();
         string[] tables = ["/proc/net/tcp", "/proc/net/tcp6"];
         var listeners = tables.Where(File.Exists).SelectMany(File.ReadLines).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Where(row => row[3] == "0A");
 

@@ -49,7 +49,7 @@ internal sealed class Pod : IDisposable
         Needs.Program("tini");
         List<string> box =
         [
-            "--unshare-pid", "--as-pid-1", "--dev", "/dev", "--proc", "/proc", "--ro-bind", "/usr", "/usr", "--ro-bind", Dotnet, "/opt/dotnet", "--ro-bind", AppContext.BaseDirectory, "/opt/expectgrid",
+            "--unshare-pid", "--as-pid-1", "--dev", "/dev", "--proc", "/proc", "--ro-bind", "/usr", "/usr", "--ro-bind", Dotnet, "/opt/dotnet", "--ro-bind", Path.GetDirectoryName(TestGrid.Program)!, "/opt/expectgrid",
             .. ((string[])["/bin", "/lib", "/lib64", "/etc/ssl"]).SelectMany(path => (string[])["--perms", "0755", "--dir", "/etc", "--ro-bind-try", path, path]),
             "--ro-bind", _folder.PathOf("hosts"), "/etc/hosts", "--ro-bind", _folder.PathOf("passwd"), "/etc/passwd",
         ];

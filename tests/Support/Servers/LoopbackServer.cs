@@ -96,7 +96,8 @@ public abstract class LoopbackServer : IAsyncDisposable
     /// <param name="command">For a port: variables as NAME=VALUE, then the program and its arguments.</param>
     protected async Task ListenAsync(Func<int, string[]> command)
     {
-        string[] launcher = [Needs.Program("env"), "-i", "PATH=/usr/bin:/bin", "LANG=C.UTF-8", $"HOME={Home}"];
+        // A test run in a shell's background ignores SIGINT, and a server would pass that on to its logins.
+        string[] launcher = [Needs.Program("env"), "--default-signal", "-i", "PATH=/usr/bin:/bin", "LANG=C.UTF-8", $"HOME={Home}"];
         if (Environment.IsPrivilegedProcess)
         {
             await RunAsync("chown", "-hR", $"{Nobody}:{Nobody}", Folder.Path);
