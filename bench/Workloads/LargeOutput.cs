@@ -12,10 +12,10 @@ internal static class LargeOutput
         static Contender Rate(string name, Printer printed, Func<Task<TimeSpan>> measure) => new(name, async () => printed.Bytes / (await measure()).TotalMicroseconds);
         Contender Grid(string name, Printer printed) =>
             Rate(name, printed, () => printed.AwaitPromptAsync(grid, omitBefore: true, result => result.MatchOffset == "ready".Length + printed.Bytes));
-        Contender Expect(int buffer) => Rate($"Expect, match_max {buffer:N0}, looping on full_buffer", printer, () => Peers.ExpectAsync(
+        Contender Expect(string name, int buffer, string pattern) => Rate($"Expect, {name}, looping on full_buffer", printer, () => Peers.ExpectAsync(
             printer.Program,
             $"match_max -d {buffer}; spawn {{*}}$argv; expect ready",
-            $$"""send "\r"; expect -re {{{Printer.Prompt}}} {} full_buffer exp_continue""",
+            $$"""send "\r"; expect {{pattern}} {} full_buffer exp_continue""",
             """$expect_out(0,string) eq "r1# " """));
         void ReportMemory(string name)
         {
@@ -25,8 +25,8 @@ internal static class LargeOutput
 
         await trial.CompareAsync(
             "MB/s",
-            Expect(2000),
-            Expect(10_000),
+            Expect("a literal prompt", 2000, "-ex {r1# }"),
+            Expect("defaults", 2000, $"-re {{{Printer.Prompt}}}"),
             Rate("pexpect, pauses off, 200-byte window", printer, () => Peers.PexpectAsync(
                 printer.Program,
                 "child.expect_exact('ready')",

@@ -11,6 +11,9 @@ internal sealed class TextWindow(ViewReader reader, View view, ReadPosition star
     private const int LargestPooled = 64 * 1024;
     private const int MarkSpacing = 2048;
 
+    /// <summary>The large buffer that was released last, until the collector wants it. A new one costs a page fault for each 4 KiB.</summary>
+    private static WeakReference<char[]>? _spare;
+
     private readonly int _step = Math.Clamp(limit / 8, 2, 16 * 1024);
 
     /// <summary>Known places after the first character, in order.</summary>
@@ -127,7 +130,18 @@ internal sealed class TextWindow(ViewReader reader, View view, ReadPosition star
     }
 
     /// <summary>Gives the memory back. The window is not used again.</summary>
-    public void Release() => Replace([]);
+    public void Release()
+    {
+        if (_buffer.Length > LargestPooled)
+        {
+            Volatile.Write(ref _spare, new(_buffer));
+        }
+
+        Replace([]);
+    }
+
+    private static char[]? TakeSpare(int size) =>
+        Volatile.Read(ref _spare) is { } spare && spare.TryGetTarget(out var buffer) && buffer.Length >= size && Interlocked.CompareExchange(ref _spare, null, spare) == spare ? buffer : null;
 
     private void Restart(ReadPosition position) => Drop(Length, position);
 
@@ -158,7 +172,7 @@ internal sealed class TextWindow(ViewReader reader, View view, ReadPosition star
         }
 
         var size = (int)Math.Min(Math.Max(_buffer.Length * 4L, Length + room + 255), capacity + (capacity / 4L) + _step);
-        var larger = size <= LargestPooled ? ArrayPool<char>.Shared.Rent(size) : GC.AllocateUninitializedArray<char>(size);
+        var larger = size <= LargestPooled ? ArrayPool<char>.Shared.Rent(size) : TakeSpare(size) ?? GC.AllocateUninitializedArray<char>(size);
         Text.CopyTo(larger);
         Replace(larger);
     }

@@ -32,6 +32,8 @@ internal sealed class TerminalSession
 {
     public static readonly TimeSpan DefaultGrace = TimeSpan.FromSeconds(2);
 
+    private const int FloodBytes = 4096;
+
     private readonly TaskCompletionSource<ExitStatus> _status = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly CancellationTokenSource _over = new();
     private readonly CancellationTokenSource _closing = new();
@@ -237,6 +239,14 @@ internal sealed class TerminalSession
         }
 
         // While the disk is full the program is held up, so that no output is lost. Closing must still work.
-        return Log.Blocked is null ? default : new(Task.WhenAny(Log.WaitForRoomAsync(_closing.Token)));
+        if (Log.Blocked is not null)
+        {
+            return new(Task.WhenAny(Log.WaitForRoomAsync(_closing.Token)));
+        }
+
+        return output.Length < FloodBytes ? default : GiveWayAsync();
     }
+
+    // Under a flood each read succeeds at once, and the pump would keep its thread from all other sessions.
+    private static async ValueTask GiveWayAsync() => await Task.Yield();
 }
