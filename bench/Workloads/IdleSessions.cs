@@ -10,9 +10,9 @@ internal static class IdleSessions
 {
     private const int Trips = 3000;
 
-    /// <summary>Longer than a log keeps its descriptors and than the grid waits before it returns memory.</summary>
-    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(25);
-    private static readonly TimeSpan Watching = TimeSpan.FromSeconds(30);
+    /// <summary>Longer than a log keeps its descriptors.</summary>
+    private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Watching = TimeSpan.FromSeconds(15);
 
     public static async Task TelnetAsync(Trial trial)
     {

@@ -10,6 +10,11 @@ namespace ExpectGrid.Storage.Logs;
 /// </summary>
 internal sealed class SegmentedFile(string folder, string name, long limit)
 {
+    /// <summary>While this many files are open in the process, others close after each write. Sessions that wake together must not use up its descriptors.</summary>
+    public const int MostOpen = 1024;
+
+    private static int _open;
+
     private readonly List<long> _starts = [];
     private SafeFileHandle? _last;
     private ArrayBufferWriter<byte>? _unwritten;
@@ -94,8 +99,7 @@ internal sealed class SegmentedFile(string folder, string name, long limit)
     /// <summary>Gives up the descriptor and the buffer until the next write.</summary>
     public void Rest()
     {
-        _last?.Dispose();
-        _last = null;
+        Hold(null);
         _unwritten = UnwrittenBytes > 0 ? _unwritten : null;
     }
 
@@ -103,9 +107,7 @@ internal sealed class SegmentedFile(string folder, string name, long limit)
     {
         if (_starts.Count == 0 || _written - _starts[^1] >= limit / 16)
         {
-            var next = Open(_written);
-            _last?.Dispose();
-            _last = next;
+            Hold(Open(_written));
             _starts.Add(_written);
         }
 
@@ -116,8 +118,19 @@ internal sealed class SegmentedFile(string folder, string name, long limit)
             _starts.RemoveAt(0);
         }
 
-        RandomAccess.Write(_last ??= Open(_starts[^1]), bytes, _written - _starts[^1]);
+        RandomAccess.Write(_last ?? Hold(Open(_starts[^1]))!, bytes, _written - _starts[^1]);
         _written += bytes.Length;
+        if (Volatile.Read(ref _open) > MostOpen)
+        {
+            Hold(null);
+        }
+    }
+
+    private SafeFileHandle? Hold(SafeFileHandle? file)
+    {
+        Interlocked.Add(ref _open, (file is null ? 0 : 1) - (_last is null ? 0 : 1));
+        _last?.Dispose();
+        return _last = file;
     }
 
     private SafeFileHandle Open(long start) => File.OpenHandle(PathOf(start), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);

@@ -133,9 +133,26 @@ public sealed class SessionLogTests : IDisposable
         log.Record(Note("seen"));
         log.Append("out"u8);
 
-        await Eventually.True(() => !Directory.GetFiles("/proc/self/fd").Any(fd => new FileInfo(fd).LinkTarget?.StartsWith(_folder.Path, StringComparison.Ordinal) == true));
+        await Eventually.True(() => !Directory.GetFiles("/proc/self/fd").Any(IsOurs));
 
         Assert.Equal("seen", (await ReadAllAsync(Reopen(), Live))[0].Note.Text);
+    }
+
+    [Fact]
+    public void Many_logs_that_are_written_at_once_share_a_bounded_number_of_descriptors()
+    {
+        using var logs = new LogFolder(_folder.Path, 1 << 20);
+        var all = Enumerable.Range(0, SegmentedFile.MostOpen + 200).Select(index => logs.Create($"s{index}")).ToList();
+
+        all.ForEach(log => log.Append("one "u8));
+        all.ForEach(log => log.Append("two"u8));
+
+        Assert.InRange(Directory.GetFiles("/proc/self/fd").Count(IsOurs), 0, SegmentedFile.MostOpen + 1);
+        Assert.All(all, log =>
+        {
+            var read = new byte[16];
+            Assert.Equal("one two"u8, read.AsSpan(0, log.Read(LogPart.Output, 0, read)));
+        });
     }
 
     [Fact]
@@ -147,6 +164,8 @@ public sealed class SessionLogTests : IDisposable
         Assert.Equal("FORMAT_TOO_NEW", Assert.Throws<CallException>(Reopen).Reason);
         Assert.Single(Directory.GetFiles(_folder.PathOf("s")));
     }
+
+    private bool IsOurs(string descriptor) => new FileInfo(descriptor).LinkTarget?.StartsWith(_folder.Path, StringComparison.Ordinal) == true;
 
     private static LogEntry Note(string text) => new() { Note = new() { Text = text } };
 
