@@ -4,7 +4,7 @@ using ExpectGrid.Support.Grids;
 [assembly: AssemblyFixture(typeof(SharedGrid))]
 
 // Many tests wait for a timeout or for a node to be declared dead, and leave the cores free meanwhile.
-[assembly: CollectionBehavior(MaxParallelThreads = 4)]
+[assembly: Xunit.v3.Parallelization(MaxThreads = 4)]
 
 namespace ExpectGrid.Grid.Tests;
 
