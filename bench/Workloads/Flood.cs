@@ -27,7 +27,7 @@ internal static class Flood
                 await grid.Session(flood.Id).DeleteAsync();
                 return slowest;
             }));
-        trial.Report("The flood's own rate", rates.Average(), "MB/s");
+        trial.Report("The flood's own rate", rates.DefaultIfEmpty().Average(), "MB/s");
     }
 
     private static async Task<double> SlowestAsync(GridSession[] sessions)

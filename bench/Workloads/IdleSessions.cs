@@ -12,7 +12,7 @@ internal static class IdleSessions
 
     /// <summary>Longer than a log keeps its descriptors.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan Watching = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan Watching = TimeSpan.FromSeconds(20);
 
     public static async Task TelnetAsync(Trial trial)
     {
@@ -78,8 +78,10 @@ internal static class IdleSessions
         var after = Footprint.Of(server);
         var crowded = await TripAsync();
         await Parallel.ForEachAsync(idle, async (session, _) => await Prompter.RoundTripAsync(session));
+        var closing = await Trial.TimeAsync(() => Task.WhenAll(idle.Select(session => session.CloseAsync())));
 
         trial.Report($"Opening {count:N0} sessions", count / opening.TotalSeconds, "/s");
+        trial.Report("Closing them all at once", count / closing.TotalSeconds, "/s");
         trial.Report("Private memory for each", (after.PrivateKiB - before.PrivateKiB) / count, "KiB");
         trial.Report("Descriptors for each", (after.Descriptors - before.Descriptors) / (double)count, "");
         trial.Report("Threads added in all", after.Threads - before.Threads, "");

@@ -20,6 +20,8 @@ internal sealed class SessionHost(SessionStarter starter, WorkerSettings setting
 
     private readonly ConcurrentDictionary<string, Lazy<Task<HostedSession>>> _sessions = new();
 
+    public int Count => _sessions.Count;
+
     private IEnumerable<HostedSession> All => _sessions.Values.Where(entry => entry is { IsValueCreated: true, Value.IsCompletedSuccessfully: true }).Select(entry => entry.Value.Result);
 
     /// <summary>Whether this worker holds the session, or is starting it.</summary>

@@ -26,6 +26,7 @@ internal static class SessionServices
             return Task.CompletedTask;
         }
 
-        protected override Task PauseAsync(CancellationToken stopping) => Task.Delay(TimeSpan.FromSeconds(2), stopping);
+        /// <summary>Grows with the sessions, so that a sweep's share of a core does not.</summary>
+        protected override Task PauseAsync(CancellationToken stopping) => Task.Delay(TimeSpan.FromMilliseconds(Math.Max(2000, host.Count)), stopping);
     }
 }
