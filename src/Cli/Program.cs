@@ -1,1 +1,4 @@
-return await ExpectGrid.Cli.CommandLine.RunAsync(args);
+using ExpectGrid.Cli;
+
+using var profile = StartupProfile.Start(args);
+return CommandLine.RunAsync(args).GetAwaiter().GetResult();

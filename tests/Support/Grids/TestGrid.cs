@@ -39,7 +39,7 @@ public class TestGrid : IAsyncLifetime
     public ProcessStartInfo Command(string program, params IEnumerable<string> arguments)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = _folder.Path };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("EXPECTGRID_", StringComparison.Ordinal) || name == "SSH_AUTH_SOCK").ToList())
+        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("EXPECTGRID_", StringComparison.Ordinal) || name is "SSH_AUTH_SOCK" or "XDG_CACHE_HOME").ToList())
         {
             start.Environment.Remove(name);
         }
