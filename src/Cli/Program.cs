@@ -1,4 +1,4 @@
 using ExpectGrid.Cli;
 
 using var profile = StartupProfile.Start(args);
-return CommandLine.RunAsync(args).GetAwaiter().GetResult();
+return CommandLine.RunAsync(args, Verbs.All()).GetAwaiter().GetResult();

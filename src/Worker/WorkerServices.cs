@@ -1,4 +1,5 @@
 using ExpectGrid.Storage.Shipping;
+using ExpectGrid.Worker.Chores;
 using ExpectGrid.Worker.Jobs;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions;

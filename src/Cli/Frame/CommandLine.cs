@@ -19,7 +19,7 @@ internal static class CommandLine
         unlisted end of file, a device's error or a failed job; 255 for all other errors.
         """;
 
-    public static async Task<int> RunAsync(string[] args)
+    public static async Task<int> RunAsync(string[] args, IEnumerable<Command> verbs)
     {
         // Console's own writers send escape sequences to a terminal, and hide a closed pipe.
         var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
@@ -27,7 +27,7 @@ internal static class CommandLine
         Console.SetError(new StreamWriter(StandardStream.Error, utf8, 16 << 10) { AutoFlush = true });
         try
         {
-            var parsed = Parse(args);
+            var parsed = Parse(args, verbs);
             var settings = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
             if (args.Length > 0)
             {
@@ -47,7 +47,7 @@ internal static class CommandLine
     /// <summary>Tells the person something, on standard error.</summary>
     public static void Note(string message) => Console.Error.WriteLine($"expectgrid: {message}");
 
-    private static ParseResult Parse(string[] args)
+    public static ParseResult Parse(string[] args, IEnumerable<Command> verbs)
     {
         var root = new RootCommand(Description);
         root.Directives.Clear();
@@ -55,8 +55,8 @@ internal static class CommandLine
         help.Aliases.Clear();
         help.Aliases.Add("-h");
         args = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
-        var named = Verbs.All().FirstOrDefault(verb => verb.Name == args[0] || verb.Aliases.Contains(args[0]));
-        foreach (var verb in named is null ? Verbs.All() : [named])
+        var named = verbs.FirstOrDefault(verb => verb.Name == args[0] || verb.Aliases.Contains(args[0]));
+        foreach (var verb in named is null ? verbs : [named])
         {
             root.Subcommands.Add(verb);
         }

@@ -18,7 +18,7 @@ internal sealed class Invocation(ParseResult parsed, Interrupts interrupts) : IA
     /// <summary>Made at first use, so that a usage error starts no grid.</summary>
     public GridClient Grid => _grid ??= GridClient.Connect(new GridOptions
     {
-        LocalGridCommand = Terminals.ThisProcess.Command,
+        LocalGridCommand = ThisProcess.Command,
         OnLocalGridStarted = grid => CommandLine.Note($"Started the local grid in {grid.Home}. It stops when idle, or with 'expectgrid stop'."),
     });
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using ExpectGrid.Cli.Telemetry;
 
 namespace ExpectGrid.Cli;
 

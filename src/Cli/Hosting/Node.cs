@@ -1,5 +1,5 @@
 using System.CommandLine;
-using ExpectGrid.Cli.Telemetry;
+using ExpectGrid.Cli.Hosting.Telemetry;
 using ExpectGrid.Contracts;
 using ExpectGrid.Storage;
 using ExpectGrid.Storage.Sessions;

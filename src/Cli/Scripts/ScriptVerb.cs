@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text;
-using ExpectGrid.Cli.Terminals;
 using ExpectGrid.Engine.Files;
 
 namespace ExpectGrid.Cli.Scripts;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using ExpectGrid.Cli.Terminals;
 
 namespace ExpectGrid.Cli.Sessions;
 

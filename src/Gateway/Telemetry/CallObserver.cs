@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using ExpectGrid.Gateway.Access;
+using ExpectGrid.Gateway.Calls;
 using Google.Rpc;
 using Grpc.AspNetCore.Server;
 using Grpc.Core;

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using ExpectGrid.Contracts;
 using ExpectGrid.Storage.Jobs;
-using ExpectGrid.Worker.Records;
 using Microsoft.Extensions.Logging;
 
 namespace ExpectGrid.Worker.Jobs;

@@ -1,5 +1,4 @@
 using ExpectGrid.Storage.Jobs;
-using ExpectGrid.Worker.Records;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 

@@ -3,7 +3,6 @@ using ExpectGrid.Engine;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage;
 using ExpectGrid.Storage.Jobs;
-using ExpectGrid.Worker.Telemetry;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
 using Microsoft.AspNetCore.DataProtection;

@@ -1,5 +1,4 @@
 using ExpectGrid.Storage.Logs;
-using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions.Calls;
 using ExpectGrid.Worker.Transports;
 using Microsoft.Extensions.DependencyInjection;

@@ -7,7 +7,6 @@ using ExpectGrid.Storage.Sessions;
 using ExpectGrid.Worker.Devices;
 using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions.Logs;
-using ExpectGrid.Worker.Telemetry;
 using ExpectGrid.Worker.Transports;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;

@@ -1,4 +1,4 @@
-using ExpectGrid.Cli.Telemetry;
+using ExpectGrid.Cli.Hosting.Telemetry;
 using Microsoft.Extensions.Logging;
 
 namespace ExpectGrid.Grid.Tests.Telemetry;

@@ -1,5 +1,4 @@
-using ExpectGrid.Cli.Hosting;
-using ExpectGrid.Cli.Telemetry;
+using ExpectGrid.Cli;
 
 namespace ExpectGrid.Grid.Tests.Telemetry;
 

@@ -3,7 +3,7 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
-using ExpectGrid.Cli.Telemetry;
+using ExpectGrid.Cli.Hosting.Telemetry;
 using ExpectGrid.Storage;
 using ExpectGrid.Worker;
 using Microsoft.Extensions.DependencyInjection;

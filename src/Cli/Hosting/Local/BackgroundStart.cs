@@ -44,7 +44,7 @@ internal static class BackgroundStart
         string[] arguments =
         [
             "-c", $"""log=$1; shift; exec "$@" {ReportDescriptor}>&1 </dev/null >>"$log" 2>&1""", "sh", Home.Touch(grid.LogFile),
-            .. Terminals.ThisProcess.Command, .. Environment.GetCommandLineArgs().Skip(1), DetachedFlag,
+            .. ThisProcess.Command, .. Environment.GetCommandLineArgs().Skip(1), DetachedFlag,
         ];
         using var child = Process.Start(new ProcessStartInfo("/bin/sh", arguments) { RedirectStandardOutput = true, Environment = { ["EXPECTGRID_HOME"] = grid.Home } })!;
         var report = await child.StandardOutput.ReadLineAsync();

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text;
-using ExpectGrid.Cli.Telemetry;
+using ExpectGrid.Cli.Hosting.Telemetry;
 using ExpectGrid.Contracts;
 using ExpectGrid.Gateway;
 using ExpectGrid.Gateway.Viewer;
@@ -8,7 +8,7 @@ using ExpectGrid.Storage;
 using ExpectGrid.Storage.Access;
 using ExpectGrid.Storage.Logs;
 using ExpectGrid.Worker;
-using ExpectGrid.Worker.Records;
+using ExpectGrid.Worker.Chores;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http;

@@ -4,7 +4,6 @@ using ExpectGrid.Engine.Commands;
 using ExpectGrid.Engine.Sessions;
 using ExpectGrid.Protocol;
 using ExpectGrid.Worker.Devices;
-using ExpectGrid.Worker.Telemetry;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using Call = ExpectGrid.Protocol.ConverseRequest.CallOneofCase;

@@ -6,7 +6,7 @@ using System.Text.RegularExpressions;
 using ExpectGrid.Protocol;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Cli.Telemetry;
+namespace ExpectGrid.Cli.Hosting.Telemetry;
 
 /// <summary>
 /// Keeps out of the logs two kinds of text that may quote a line of output, a pattern or a password. One is an exception's message:

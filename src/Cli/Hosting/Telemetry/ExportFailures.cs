@@ -1,7 +1,7 @@
 using System.Diagnostics.Tracing;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Cli.Telemetry;
+namespace ExpectGrid.Cli.Hosting.Telemetry;
 
 /// <summary>Logs, at most once a minute, that exports fail. OpenTelemetry reports that only as an event of its own.</summary>
 internal sealed partial class ExportFailures(ILogger<ExportFailures> logger) : EventListener

@@ -2,7 +2,7 @@ using ExpectGrid.Storage;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Worker.Records;
+namespace ExpectGrid.Worker;
 
 /// <summary>Work that a node repeats for as long as it runs. A round that fails is only put off.</summary>
 internal abstract partial class Chore(ILogger logger) : BackgroundService

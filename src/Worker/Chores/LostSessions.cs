@@ -4,7 +4,7 @@ using ExpectGrid.Storage.Sessions;
 using ExpectGrid.Worker.Sessions;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Worker.Records;
+namespace ExpectGrid.Worker.Chores;
 
 /// <summary>Ends the records of sessions whose worker is dead, also those that no one asks for.</summary>
 internal sealed partial class LostSessions(

@@ -1,9 +1,8 @@
 using System.Globalization;
-using ExpectGrid.Cli.Hosting;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Resources;
 
-namespace ExpectGrid.Cli.Telemetry;
+namespace ExpectGrid.Cli;
 
 /// <summary>
 /// Where OpenTelemetry's standard variables send one signal. The library itself would export to localhost when none is set,

@@ -3,12 +3,12 @@ using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Logs;
 using ExpectGrid.Storage.Sessions;
 using ExpectGrid.Storage.Shipping;
-using ExpectGrid.Worker.Records;
 using ExpectGrid.Worker.Sessions;
+using ExpectGrid.Worker.Shipping;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Worker.Shipping;
+namespace ExpectGrid.Worker.Chores;
 
 /// <summary>Clears a cluster worker's disk: a log's files go once the database has all of it. Those of an earlier run are shipped first.</summary>
 internal sealed class LogFiles(

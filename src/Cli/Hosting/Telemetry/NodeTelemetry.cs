@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using ExpectGrid.Cli.Hosting;
 using ExpectGrid.Worker;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -11,7 +10,7 @@ using OpenTelemetry.Logs;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Trace;
 
-namespace ExpectGrid.Cli.Telemetry;
+namespace ExpectGrid.Cli.Hosting.Telemetry;
 
 /// <summary>A node's operations port and exporters. They start before it joins and stop after it has left, so that both can be watched.</summary>
 internal sealed class NodeTelemetry(TelemetrySettings settings, WorkerIdentity worker, StopRequests stop, IHostApplicationLifetime lifetime, IServiceProvider services) : IAsyncDisposable

@@ -3,7 +3,7 @@ using ExpectGrid.Worker.Sessions;
 using ExpectGrid.Worker.Shipping;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Worker.Records;
+namespace ExpectGrid.Worker.Chores;
 
 /// <summary>Deletes the sessions that ended longer ago than they are kept for.</summary>
 internal sealed class Retention(SessionStore store, SessionHost sessions, StoredLogs logs, WorkerSettings settings, ILogger<Retention> logger) : Chore(logger)

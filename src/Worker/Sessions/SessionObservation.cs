@@ -2,10 +2,9 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using ExpectGrid.Contracts;
 using ExpectGrid.Engine.Transports;
-using ExpectGrid.Worker.Sessions;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Worker.Telemetry;
+namespace ExpectGrid.Worker.Sessions;
 
 /// <summary>Reports a session's start and its end. Not its command or the text of its reason: the far end or a password may be in those.</summary>
 internal static partial class SessionObservation

@@ -1,9 +1,8 @@
 using System.CommandLine;
 using System.Net;
-using ExpectGrid.Cli.Hosting;
 using Microsoft.Extensions.Logging;
 
-namespace ExpectGrid.Cli.Telemetry;
+namespace ExpectGrid.Cli.Hosting.Telemetry;
 
 /// <summary>What a server reports about itself, and where.</summary>
 /// <param name="Operations">Where it serves probes and metrics. Null for nowhere.</param>

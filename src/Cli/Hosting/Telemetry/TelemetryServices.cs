@@ -11,7 +11,7 @@ using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
 
-namespace ExpectGrid.Cli.Telemetry;
+namespace ExpectGrid.Cli.Hosting.Telemetry;
 
 /// <summary>Adds only what the settings ask for. With none of them, nothing listens to the spans and metrics, and so none is made.</summary>
 internal static class TelemetryServices

@@ -3,7 +3,7 @@ using System.Diagnostics.Metrics;
 using ExpectGrid.Contracts;
 using ExpectGrid.Protocol;
 
-namespace ExpectGrid.Worker.Telemetry;
+namespace ExpectGrid.Worker.Jobs;
 
 /// <summary>The span and the time of a job's target. Each has a trace of its own, as no tool could show a fleet in one.</summary>
 internal readonly struct TargetObservation(Activity? span, long began)

@@ -1,11 +1,10 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using ExpectGrid.Cli.Hosting;
 using OpenTelemetry;
 using OpenTelemetry.Trace;
 
-namespace ExpectGrid.Cli.Telemetry;
+namespace ExpectGrid.Cli;
 
 /// <summary>The span of one client verb, under the one that TRACEPARENT names. It has the verb's name, and none of its arguments.</summary>
 internal static class CommandTrace

@@ -2,9 +2,8 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using ExpectGrid.Contracts;
 using ExpectGrid.Protocol;
-using ExpectGrid.Worker.Sessions;
 
-namespace ExpectGrid.Worker.Telemetry;
+namespace ExpectGrid.Worker.Sessions.Calls;
 
 /// <summary>The span and the time of a call that a session carries out: once, however many polls and repeats ask for its result.</summary>
 internal readonly struct CallObservation(string? call, Activity? span, long began)

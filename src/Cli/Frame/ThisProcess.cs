@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using ExpectGrid.Engine.Transports;
 
-namespace ExpectGrid.Cli.Terminals;
+namespace ExpectGrid.Cli;
 
 /// <summary>Ways for this process to start again, and to end, that .NET does not offer. Nothing is disposed on the way.</summary>
 internal static partial class ThisProcess

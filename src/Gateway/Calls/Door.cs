@@ -1,4 +1,4 @@
-using ExpectGrid.Gateway.Calls;
+using ExpectGrid.Gateway.Access;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Access;
 using Grpc.AspNetCore.Server;
@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Hosting;
 
-namespace ExpectGrid.Gateway.Access;
+namespace ExpectGrid.Gateway.Calls;
 
 /// <summary>
 /// Admits each gRPC call, before any of its request is read. It then cancels the call if its token ends or the gateway stops,
