@@ -18,6 +18,7 @@ public sealed partial class GridClient
     /// </param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="cancellationToken">Ends the wait. If the session starts after all, it is closed.</param>
+    [OverloadResolutionPriority(1)] // Else SpawnAsync(url, new() { ... }) would be ambiguous.
     public Task<GridSession> SpawnAsync(string target, SpawnOptions? options = null, CancellationToken cancellationToken = default) =>
         target.Contains("://", StringComparison.Ordinal) ? SpawnAsync(target, [], options, cancellationToken) : SpawnAsync([target], options, cancellationToken);
 

@@ -1,7 +1,10 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using ExpectGrid.Cli;
+using ExpectGrid.Support.Grids;
+using ExpectGrid.Support.Servers;
 using PublicApiGenerator;
 
 namespace ExpectGrid.Grid.Tests.Surface;
@@ -11,7 +14,11 @@ public sealed class SnapshotTests(SharedGrid grid)
 {
     [Fact]
     public void The_sdks_public_api_is_as_recorded() =>
-        Matches("sdk.txt", typeof(GridClient).Assembly.GeneratePublicApi(new() { IncludeAssemblyAttributes = false }));
+        Matches("sdk.txt", typeof(GridClient).Assembly.GeneratePublicApi(new()
+        {
+            IncludeAssemblyAttributes = false,
+            ExcludeAttributes = [typeof(AsyncIteratorStateMachineAttribute).FullName!, typeof(EnumeratorCancellationAttribute).FullName!],
+        }));
 
     [Fact]
     public void The_help_of_each_verb_is_as_recorded()
@@ -38,14 +45,41 @@ public sealed class SnapshotTests(SharedGrid grid)
             "spawn --name shape --label suite=shape -- sh", "send shape --line :", "expect shape --regex (?<sign>[$#])", "run shape uname", "screen shape",
             "search Linux --session shape", "close shape", "wait shape", "show shape", "ls --label suite=shape", "log shape", "show no-such-session",
         ];
+        Matches("json.txt", await ShapesAsync(grid, calls));
+    }
+
+    [Fact]
+    public async Task The_json_fields_of_the_other_verbs_are_as_recorded()
+    {
+        await using var own = new TestGrid();
+        await own.InitializeAsync();
+        await using var server = await SshServer.StartOpenSshAsync();
+        (await own.ShellAsync("""
+            printf 'command: [sh]\nsteps:\n  - {run: uname, save: system}\n' > flow.yaml
+            printf 'A  B\n1  2\n' > table
+            expectgrid spawn --name shape --identity "$1" --accept-new-host-key "$2"
+            """, server.Identity, server.Url)).Exits(0);
+        string[] calls =
+        [
+            "job check flow.yaml", "job check flow.yaml --dry-run", "job run flow.yaml", "job ls", "parse --table table", "profile", "cp table shape:copy",
+            "trigger add shape --text more --name pager", "trigger ls shape", "host-keys ls", "token create --role viewer --name reader", "token ls", "token show",
+            "token revoke reader", "namespace set team --allow db1 --max-sessions 5", "namespace ls", "audit --action token.create", "workers", "view --no-open",
+        ];
+        Matches("json-other.txt", await ShapesAsync(own, calls));
+    }
+
+    private static async Task<string> ShapesAsync(TestGrid grid, string[] calls)
+    {
         var shapes = "";
-        foreach (var words in calls.Select(call => call.Split(' ')))
+        foreach (var call in calls)
         {
-            var printed = await grid.RunAsync([words[0], "--json", .. words[1..]]);
-            shapes += $"{string.Join(' ', words)}\n{string.Concat(Fields("", printed.Json).Distinct().Order(StringComparer.Ordinal).Select(field => $"  {field}\n"))}";
+            var words = call.Split(' ');
+            var options = words.TakeWhile(word => word != "--").Count();
+            var printed = await grid.RunAsync([.. words[..options], "--json", .. words[options..]]);
+            shapes += $"{call}\n{string.Concat(Fields("", printed.Json).Distinct().Order(StringComparer.Ordinal).Select(field => $"  {field}\n"))}";
         }
 
-        Matches("json.txt", shapes);
+        return shapes;
     }
 
     private static IEnumerable<string> Fields(string path, JsonElement value) => value.ValueKind switch
