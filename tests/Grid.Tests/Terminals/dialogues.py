@@ -90,7 +90,8 @@ def hold(name, prefix):
     return {"bytes": seen.getvalue().decode("latin-1"), "exit": child.exitstatus, "signal": child.signalstatus}
 
 
-# A test run in a shell's background ignores SIGINT, and pexpect would pass that on.
-signal.signal(signal.SIGINT, signal.SIG_DFL)
+# A test run in a shell's background ignores SIGINT, one under nohup ignores SIGHUP, and pexpect would pass that on.
+for ignored in (signal.SIGINT, signal.SIGHUP):
+    signal.signal(ignored, signal.SIG_DFL)
 dialogue = sys.argv[1]
 print(json.dumps([hold(dialogue, []), hold(dialogue, ["expectgrid", "spawn", "--attach", "--name", f"pexpect-{dialogue}", "--"])]))
