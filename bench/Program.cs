@@ -11,6 +11,7 @@ Workload[] workloads =
     new("capture", "4 MB captured by one wait and returned to the caller", LargeCapture.RunAsync),
     new("ssh-commands", "1,000 commands in one SSH session to bash", SshCommands.RunAsync),
     new("cluster-exchange", "Send a line and wait for the prompt, through a gateway and a worker with TLS", ClusterExchange.RunAsync),
+    new("cluster-load", "What a spawn, an exchange and a close cost each part of a cluster, with 2,000 sessions", ClusterLoad.RunAsync),
     new("chaos", "Kill, drain and freeze nodes and stop the database under load, then check each log, send and end", Chaos.RunAsync),
     new("idle-telnet", "10,000 idle telnet sessions on one worker", IdleSessions.TelnetAsync),
     new("idle-pty", "3,000 idle local programs on one worker", IdleSessions.PtyAsync),
