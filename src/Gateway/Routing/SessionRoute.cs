@@ -17,10 +17,13 @@ internal sealed class SessionRoute(string id, string sessionNamespace, string ow
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(250);
 
     private volatile bool _ownerIsDead;
+    private long _lastUse = Stopwatch.GetTimestamp();
 
     public string Id => id;
 
     public string Namespace => sessionNamespace;
+
+    public TimeSpan UnusedFor => Stopwatch.GetElapsedTime(_lastUse);
 
     /// <summary>The node that serves the session now.</summary>
     public PinnedKey Key => new(_ownerIsDead ? workers.StandInFor(id) : owner, id);
@@ -84,6 +87,7 @@ internal sealed class SessionRoute(string id, string sessionNamespace, string ow
 
     private async ValueTask<TResult> InvokeAsync<TState, TResult>(TState state, Func<ISessionGrain, TState, ValueTask<TResult>> call)
     {
+        _lastUse = Stopwatch.GetTimestamp();
         Stopwatch? failing = null;
         while (true)
         {

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using ExpectGrid.Contracts;
 using ExpectGrid.Protocol;
 using ExpectGrid.Storage.Sessions;
@@ -9,14 +10,14 @@ namespace ExpectGrid.Gateway.Routing;
 /// <summary>Finds the worker of a session, and a worker for a new one.</summary>
 internal sealed class SessionRouter(SessionStore store, WorkerDirectory workers, WorkerChooser chooser, IGrainFactory grains)
 {
-    private const int MaxCachedRoutes = 100_000;
-
+    private static readonly TimeSpan RouteLife = TimeSpan.FromMinutes(3);
+    private static readonly TimeSpan SweepPause = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan CreateHold = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(200);
 
     // By id only. A name can pass to a new session through another gateway, so it is looked up each time.
     private readonly ConcurrentDictionary<string, SessionRoute> _routes = new();
-    private int _added;
+    private long _swept = Stopwatch.GetTimestamp();
 
     public ValueTask<SessionRoute> FindAsync(string sessionNamespace, string idOrName) =>
         _routes.TryGetValue(idOrName, out var route) && route.Namespace == sessionNamespace ? new(route) : LookUpAsync(sessionNamespace, idOrName);
@@ -128,9 +129,13 @@ internal sealed class SessionRouter(SessionStore store, WorkerDirectory workers,
 
     private SessionRoute Remember(SessionRoute route)
     {
-        if (Interlocked.Increment(ref _added) % MaxCachedRoutes == 0)
+        if (Stopwatch.GetElapsedTime(_swept) > SweepPause)
         {
-            _routes.Clear();
+            _swept = Stopwatch.GetTimestamp();
+            foreach (var unused in _routes.Where(known => known.Value.UnusedFor > RouteLife))
+            {
+                _routes.TryRemove(unused);
+            }
         }
 
         return _routes[route.Id] = route;
