@@ -49,8 +49,22 @@ internal sealed class JobStart
                 flow["timeout"] = limit < TimeSpan.Zero ? "none" : $"{(long)limit.TotalMilliseconds}ms";
             }
 
-            return start.RunAsync(call, Regex.Replace(flow.ToJsonString(), @"\\u(D[89AB]..)\\u(D[C-F]..)", pair => Regex.Unescape(pair.Value)), "exec", hosts);
+            return start.RunAsync(call, Regex.Replace(flow.ToJsonString(), @"\\u(D[89AB]..)\\u(D[C-F]..)", pair => Regex.Unescape(pair.Value)), "exec", hosts, isExec: true);
         });
+    }
+
+    private static Flow Rehearse(string text, string file, IReadOnlyList<InventoryHost> hosts, FlowInputs inputs, FlowFiles files)
+    {
+        var flow = FlowReader.Read(text, file, files.Read);
+        Rehearsal.Require(flow, hosts.DefaultIfEmpty(), inputs);
+
+        // Each host may name files of its own, and a rehearsal reads them.
+        foreach (var host in hosts.TakeWhile(_ => files.Fit))
+        {
+            Rehearsal.Of(flow, host, inputs);
+        }
+
+        return flow;
     }
 
     private Verb Verb(Verb verb, bool hasFlow)
@@ -62,7 +76,7 @@ internal sealed class JobStart
         return verb;
     }
 
-    private async Task<int> RunAsync(Invocation call, string text, string file, IReadOnlyList<InventoryHost> hosts)
+    private async Task<int> RunAsync(Invocation call, string text, string file, IReadOnlyList<InventoryHost> hosts, bool isExec = false)
     {
         var files = new FlowFiles(Path.GetDirectoryName(file) ?? "");
         var inputs = _flags.Inputs(call, files);
@@ -71,20 +85,14 @@ internal sealed class JobStart
             return FlowCheck.Run(call, text, file, hosts, inputs, showsSteps: true);
         }
 
-        var (options, flow) = (_flags.Options(call, inputs), FlowReader.Read(text, file, files.Read));
-        Rehearsal.Require(flow, hosts.DefaultIfEmpty(), inputs);
-
-        // Each host may name files of its own, and a rehearsal reads them.
-        foreach (var host in hosts.TakeWhile(_ => files.Fit))
-        {
-            Rehearsal.Of(flow, host, inputs);
-        }
-
+        // The worker checks the flow too. Doing it here costs start-up time, and exec has no mistake or file to find but a host's profile.
+        var options = _flags.Options(call, inputs);
+        var flow = isExec && hosts.All(host => host.Profile is null) ? null : Rehearse(text, file, hosts, inputs, files);
         options = options with
         {
             FlowFile = file,
             Files = files.Fit ? files.Used : throw FlowFiles.TooLarge,
-            Session = options.Session with { InheritEnv = flow.IsLocal },
+            Session = options.Session with { InheritEnv = flow is { IsLocal: true } },
             Hosts = [.. hosts.Select(host => new JobHost(host.Host) { Name = host.Name, Port = host.Port, User = host.User, Profile = host.Profile, Groups = host.Groups, Variables = host.Variables })],
         };
         var report = _report.Prepare(call, call.Get(_detach));

@@ -58,7 +58,13 @@ internal sealed class CompiledPattern
 
     public static CompiledPattern Of(Pattern pattern, View view)
     {
-        var key = (pattern, view == View.Raw && pattern.Kind != PatternKind.Text);
+        // Text needs no compiling, and each shell's own markers would push the regexes out of the cache.
+        if (pattern.Kind == PatternKind.Text)
+        {
+            return new(pattern, raw: false);
+        }
+
+        var key = (pattern, view == View.Raw);
         if (Cache.TryGetValue(key, out var known))
         {
             return known;

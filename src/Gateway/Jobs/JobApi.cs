@@ -11,7 +11,8 @@ namespace ExpectGrid.Gateway.Jobs;
 /// <summary>Reads and changes jobs in the store, so that all but a new job work whichever worker is away.</summary>
 internal sealed class JobApi(JobStore store, JobLedger ledger, WorkerChooser chooser, WorkerDirectory workers, IGrainFactory grains) : JobService.JobServiceBase
 {
-    private static readonly TimeSpan ShortestPoll = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan ShortestPoll = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan BusyPoll = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan LongestPoll = TimeSpan.FromMilliseconds(400);
 
     [Requires(Role.Operator)]
@@ -70,7 +71,9 @@ internal sealed class JobApi(JobStore store, JobLedger ledger, WorkerChooser cho
             if (targets.Count > 0 || !record.Job.Equals(sent))
             {
                 await responseStream.WriteAsync(new() { Job = sent = record.Job, Targets = { targets }, Cursor = cursor }, context.CancellationToken);
-                pause = ShortestPoll * 2;
+
+                // The caller waits for the job's end, which is near only when all targets have started.
+                pause = record.Job.Counts.Pending == 0 ? ShortestPoll : BusyPoll;
             }
 
             if (record.IsOver && !more)

@@ -20,7 +20,8 @@ internal sealed partial class SshConnector(Dialer dialer, IRememberedHostKeys me
     public async Task<SshConnection> ConnectAsync(SshTarget target, CancellationToken cancellation)
     {
         var check = await HostKeyCheck.CreateAsync(target, memory);
-        using var login = await OnOwnThread(() => new SshLogin(target)).WaitAsync(cancellation);
+        var keysBlock = target.AgentSocket is not null || target.Identities.Any(identity => identity.Passphrase is not null);
+        using var login = keysBlock ? await OnOwnThread(() => new SshLogin(target)).WaitAsync(cancellation) : new(target);
         if (target.JumpHost is not null)
         {
             dialer.CheckBehindJumpHost(target.Host, target.Port);
