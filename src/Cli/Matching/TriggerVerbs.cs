@@ -18,6 +18,7 @@ internal static class TriggerVerbs
         var inputs = new InputFlags();
         var name = Flags.Text("--name", "N", "Unique in the session. Default: chosen by the worker.");
         var view = Flags.Choice<View>("--view", "What the pattern sees: text, the default, or raw.");
+        view.HelpName = "text|raw";
         var once = Flags.Switch("--once", "Remove the trigger after its first match.");
         var verb = new Verb("add", "Add a trigger, and print its name. 'log --events' shows its matches.") { id };
         patterns.AddTo(verb);

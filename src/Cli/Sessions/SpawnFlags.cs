@@ -20,7 +20,7 @@ internal sealed class SpawnFlags
     private readonly Option<string?> _encoding = Flags.Text("--encoding", "NAME", "The far end's encoding. Default: utf-8.");
     private readonly Option<string[]> _env = Flags.Texts("--env", "K=V", "An environment variable for the program. May be repeated.");
     private readonly Option<bool> _cleanEnv = Flags.Switch("--clean-env", "Do not pass this environment to a program on the local grid.");
-    private readonly Option<string?> _folder = Flags.Text("--cwd", "FOLDER", "The program's working folder. Default: this one on the local grid.");
+    private readonly Option<string?> _folder = Flags.Text("--cwd", "DIR", "The program's working folder. Default: this one on the local grid.");
     private readonly Option<string?> _pool = Flags.Text("--pool", "P", "The pool of workers to run in.");
     private readonly Option<TimeSpan?> _idle = Flags.Duration("--close-after-idle", "Close after no input, output or client for this long, or 'none'. Default: 24h.");
     private readonly Option<TimeSpan?> _connectTimeout = Flags.Duration("--connect-timeout", "How long connecting and logging in may take. Default: 30s.");

@@ -60,8 +60,8 @@ public sealed class LoginTests(SharedGrid grid, SharedSshServer shared) : IDispo
 
         var options = new SpawnOptions { Ssh = server.Login() with { KnownHostsFiles = [] } };
         await (await grid.Client.SpawnAsync(server.Url, options)).CloseAsync();
-        Assert.Contains(fingerprint, (await RunAsync(null, "host-keys", "ls")).Exits(0).Output, StringComparison.Ordinal);
-        (await RunAsync(null, "host-keys", "forget", host)).Exits(0);
+        Assert.Contains(fingerprint, (await RunAsync(null, "host-key", "ls")).Exits(0).Output, StringComparison.Ordinal);
+        (await RunAsync(null, "host-key", "forget", host)).Exits(0);
         Assert.Equal("HOST_KEY_UNKNOWN", (await Assert.ThrowsAsync<GridException>(() => grid.Client.SpawnAsync(server.Url, options))).Reason);
     }
 

@@ -72,7 +72,7 @@ internal sealed class Scenario(Func<string, IEnumerable<string>, ProcessStartInf
         string[] lines =
         [
             "ls --json", $"log {talk}", $"log {talk} --json", $"screen {talk}", $"log {remote}", $"job show {job} --json",
-            "token ls --namespace lab --json", "namespace ls --json", "host-keys ls --json", .. furtherLines,
+            "token ls --namespace lab --json", "namespace ls --json", "host-key ls --json", .. furtherLines,
         ];
         var readings = new JsonObject();
         foreach (var line in lines)

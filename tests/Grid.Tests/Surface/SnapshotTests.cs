@@ -62,7 +62,7 @@ public sealed class SnapshotTests(SharedGrid grid)
         string[] calls =
         [
             "job check flow.yaml", "job check flow.yaml --dry-run", "job run flow.yaml", "job ls", "parse --table table", "profile", "cp table shape:copy",
-            "trigger add shape --text more --name pager", "trigger ls shape", "host-keys ls", "token create --role viewer --name reader", "token ls", "token show",
+            "trigger add shape --text more --name pager", "trigger ls shape", "host-key ls", "token create --role viewer --name reader", "token ls", "token show",
             "token revoke reader", "namespace set team --allow db1 --max-sessions 5", "namespace ls", "audit --action token.create", "workers", "view --no-open",
         ];
         Matches("json-other.txt", await ShapesAsync(own, calls));

@@ -17,7 +17,7 @@ internal sealed class ReportFlags
     private readonly Option<ReportFormat?> _format = Flags.Choice<ReportFormat>("--format", "What goes to standard output. Default: summary on a terminal, else lines.");
     private readonly Option<string?> _csv = Flags.Text("--csv", "FILE", "Also write the results as CSV.");
     private readonly Option<string?> _junit = Flags.Text("--junit", "FILE", "Also write the results as JUnit XML.");
-    private readonly Option<string?> _folder = Flags.Text("--output-dir", "FOLDER", "Also write each target's output and downloads there.");
+    private readonly Option<string?> _folder = Flags.Text("--output-dir", "DIR", "Also write each target's output and downloads there.");
 
     public void AddTo(Command command) => Array.ForEach<Option>([Verb.Json, _format, _csv, _junit, _folder], command.Add);
 

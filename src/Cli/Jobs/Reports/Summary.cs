@@ -29,7 +29,7 @@ internal static class Summary
         }
 
         text.Append(Wording.Status(job)).Append('\n');
-        text.Append(downloads > 0 ? $"To get its {Wording.Count(downloads, "downloaded file")}: expectgrid job show {job.Id} --output-dir FOLDER\n" : "");
+        text.Append(downloads > 0 ? $"To get its {Wording.Count(downloads, "downloaded file")}: expectgrid job show {job.Id} --output-dir DIR\n" : "");
         return text.Append(job.State is JobState.Failed or JobState.Cancelled ? $"To run what did not succeed again: expectgrid job retry {job.Id}\n" : "").ToString();
     }
 

@@ -41,7 +41,7 @@ public sealed class HostKeyTests(SshServers servers) : IDisposable
         await target.LogsInAsync(setup);
 
         setup.Memory.Keys[target.HostKeyName] = HostKey.Parse(SshKeys.PublicKey(server.Identity))!;
-        await (target with { AcceptNewHostKey = true }).LogsInAsync(setup).IsRefusedAsync("HOST_KEY_CHANGED", $"host-keys forget '{target.HostKeyName}'");
+        await (target with { AcceptNewHostKey = true }).LogsInAsync(setup).IsRefusedAsync("HOST_KEY_CHANGED", $"host-key forget '{target.HostKeyName}'");
     }
 
     [Fact]

@@ -88,7 +88,7 @@ internal sealed partial class HostKeyCheck
         _remembered ??= _target.AcceptNewHostKey ? await _memory.RememberAsync(_target.HostKeyName, key) : throw Unknown(key);
         if (_remembered != key)
         {
-            throw Changed(shown, $"{_remembered.Fingerprint}, which the grid remembers", $"run: expectgrid host-keys forget '{_target.HostKeyName}'");
+            throw Changed(shown, $"{_remembered.Fingerprint}, which the grid remembers", $"run: expectgrid host-key forget '{_target.HostKeyName}'");
         }
     }
 
