@@ -100,7 +100,8 @@ internal static class TelemetryServices
 
         if (settings.Operations is not null)
         {
-            metrics.AddPrometheusExporter();
+            // By default, a scrape may get the answer of the one before it.
+            metrics.AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0);
         }
     }
 }
