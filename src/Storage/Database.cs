@@ -23,6 +23,7 @@ internal sealed class Database : SqlRunner, IAsyncDisposable
     // One connection and a queue before it, because SQLite's own wait for a lock sleeps on the calling thread.
     private readonly SqliteConnection? _sqlite;
     private readonly SemaphoreSlim _sqliteTurn = new(1);
+    private volatile bool _closed;
 
     private Database(string location, SqliteConnection? sqlite, NpgsqlDataSource? postgres) =>
         (Location, _sqlite, _postgres) = (location, sqlite, postgres);
@@ -75,6 +76,7 @@ internal sealed class Database : SqlRunner, IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        _closed = true;
         if (_postgres is not null)
         {
             await _postgres.DisposeAsync();
@@ -133,6 +135,11 @@ internal sealed class Database : SqlRunner, IAsyncDisposable
             {
                 _sqliteTurn.Release();
             }
+        }
+        catch (InvalidOperationException error) when (_closed)
+        {
+            // A node that was declared dead, or that cannot leave in time, exits while its upkeep still runs.
+            throw new CallException(StatusCode.Unavailable, "DATABASE_UNAVAILABLE", $"This node is stopping, and has closed the database at {Location}. Try again.", error);
         }
         catch (Exception error) when (DatabaseFaults.Explain(error, Location) is { } explained)
         {

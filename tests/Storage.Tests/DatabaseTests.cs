@@ -32,6 +32,15 @@ public sealed class DatabaseTests(Databases databases)
         Assert.Equal("SCHEMA_TOO_NEW", (await Assert.ThrowsAsync<CallException>(() => Schema.MigrateAsync(database))).Reason);
     }
 
+    [Theory, OnEachEngine]
+    public async Task Work_that_outlasts_the_database_finds_it_unavailable(string engine)
+    {
+        var database = await databases.OpenAsync(engine);
+        await database.DisposeAsync();
+
+        Assert.True(DatabaseFaults.IsPassing(await Assert.ThrowsAsync<CallException>(() => database.ExecuteAsync($"UPDATE nodes_version SET version = {7}"))));
+    }
+
     [Fact]
     public async Task A_file_that_is_no_database_is_refused_and_left_as_it_is()
     {
