@@ -12,19 +12,29 @@ namespace ExpectGrid.Engine.Commands;
 /// </summary>
 internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
 {
+    private const int MostAliasFailures = 3;
+
     private static readonly TimeSpan FirstProbeLimit = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan FirstProbeSilence = TimeSpan.FromSeconds(5);
     private static readonly Search MarkerEnd = Search.For(View.Raw, Pattern.Regex(@"^(\d{1,18});(\w{0,9})\a"));
 
     private readonly ShellLine _lines = new();
     private readonly JobNotices _jobs = new();
+    private Search? _begin;
+    private Search? _end;
     private long _number;
     private bool _hasAnswered;
+    private bool _hasRun;
+    private bool _hasAliases;
+    private int _aliasFailures;
     private int _lastCode;
 
     /// <summary>The writer's count when the shell was last known to read commands. Any input since may have started something.</summary>
     private long _readyAt = -1;
     private long _answeredAt = -1;
+
+    /// <summary>Many sessions run one command, and typing the aliases would take longer than they save.</summary>
+    private bool WantsAliases => _hasRun && _aliasFailures < MostAliasFailures;
 
     public async Task<CommandResult> RunAsync(Command command, Deadline deadline, CancellationToken cancellation)
     {
@@ -43,11 +53,13 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
                 deadline.Restart();
             }
 
-            if (_readyAt != session.Writer.Count && !await ProbeAsync(cursor, command.Sender, deadline, cancellation))
+            var (ready, lastCode) = (_readyAt == session.Writer.Count, _lastCode);
+            if ((!ready || (WantsAliases && !_hasAliases)) && !await ProbeAsync(cursor, command.Sender, deadline, cancellation))
             {
                 return NotSent(deadline);
             }
 
+            (_hasRun, _lastCode) = (true, ready ? lastCode : 0);
             return await ExecuteAsync(cursor, command, text, deadline, cancellation);
         }
         finally
@@ -65,13 +77,13 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
         var pause = session.Writer.LastInterrupt > _answeredAt ? TimeSpan.FromMilliseconds(200) : (TimeSpan?)null;
         for (; ; pause *= 2)
         {
-            await session.SendAsync(new((session.Writer.LineIsOpen ? "\x15" : "") + _lines.Probe(number), Line: true), sender, cancellation);
+            await session.SendAsync(new((session.Writer.LineIsOpen ? "\x15" : "") + _lines.Probe(number, WantsAliases), Line: true), sender, cancellation);
             var attempt = pause < patience.Remaining ? session.NewDeadline(pause) : patience;
             while (await ReadMarkerAsync(cursor, search, attempt, cancellation) is { } marker)
             {
                 if (marker.Number == number)
                 {
-                    (_hasAnswered, _lastCode, _answeredAt) = (true, 0, session.Transcript.End);
+                    (_hasAnswered, _hasAliases, _answeredAt) = (true, WantsAliases, session.Transcript.End);
                     return true;
                 }
             }
@@ -94,7 +106,7 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
     {
         var (number, secret) = (++_number, session.Secrets.AppearIn(command.Text));
         var begin = $"{_lines.BeginMarker}{number};\a";
-        var line = ShellLine.Command(text, _lastCode, session.Writer.LineEnding);
+        var line = ShellLine.Command(text, _lastCode, session.Writer.LineEnding, _hasAliases);
         _readyAt = -1;
         try
         {
@@ -107,6 +119,12 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
             if ((begun ? await ReadEndAsync(cursor, command, deadline, cancellation) : null) is not { } end)
             {
                 return await UnfinishedAsync(command, start, deadline);
+            }
+
+            if (end.Value == ShellLine.NoAliases && _hasAliases)
+            {
+                (_hasAliases, _aliasFailures) = (false, _aliasFailures + 1);
+                return await ExecuteAsync(cursor, command, text, deadline, cancellation);
             }
 
             // Another number is that of a command which started a shell. This command has left that shell.
@@ -153,7 +171,7 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
 
     private async Task<bool> SkipToBeginAsync(Cursor cursor, long number, Deadline deadline, CancellationToken cancellation)
     {
-        var search = Search.For(View.Raw, Pattern.Text(_lines.BeginMarker));
+        var search = _begin ??= Search.For(View.Raw, Pattern.Text(_lines.BeginMarker));
         while (await ReadMarkerAsync(cursor, search, deadline, cancellation) is { } marker)
         {
             if (marker.Number == number)
@@ -167,7 +185,7 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
 
     private async Task<Marker?> ReadEndAsync(Cursor cursor, Command command, Deadline deadline, CancellationToken cancellation)
     {
-        var search = Search.For(View.Raw, Pattern.Text(_lines.EndMarker));
+        var search = _end ??= Search.For(View.Raw, Pattern.Text(_lines.EndMarker));
         if (command.Answers.Count > 0)
         {
             var questions = Search.For(View.Text, command.Answers.Select(answer => answer.Question)) with { Earliest = true };

@@ -23,6 +23,9 @@ public class PosixRunnerTests
             ("true", "", 0),
             ("", "", 0),
             ("printf x", "x", 0),
+            ("  echo  a   b ", "a b", 0),
+            ("alias said='echo so # a comment'", "", 0),
+            ("said more", "so", 0),
             ("printf 'a\\n\\n'", "a\n", 0),
             ("echo hi # a comment", "hi", 0),
             ("cat <<EOF\none\n\ttwo\nEOF", "one\n\ttwo", 0),
@@ -49,14 +52,44 @@ public class PosixRunnerTests
     }
 
     [Theory]
+    [InlineData("bash --norc", "unalias -a")]
+    [InlineData("bash --norc", "shopt -u expand_aliases")]
+    [InlineData("dash", "unalias -a")]
+    [InlineData("zsh -f", "unalias -a")]
+    [InlineData("zsh -f", "setopt no_aliases")]
+    [InlineData("busybox ash", "unalias -a")]
+    public async Task In_a_shell_without_aliases_each_command_runs_once(string shell, string change)
+    {
+        await using var rig = await StartAsync(shell);
+        await rig.RunAsync("n=0; set -- kept; false");
+        Assert.Equal("1", (await rig.RunAsync("echo $?")).Output);
+        await rig.RunAsync($"{change}; false");
+
+        Assert.Equal("1 1 kept", (await rig.RunAsync("echo $? $((n+=1)) $1")).Output);
+        await rig.SendLineAsync("");
+        for (var n = 2; n < 7; n++)
+        {
+            Assert.Equal($"{n}", (await rig.RunAsync("echo $((n+=1))")).Output);
+        }
+    }
+
+    [Theory]
     [MemberData(nameof(Shells))]
     public async Task After_an_open_quote_a_timeout_or_half_a_line_the_next_command_works(string shell)
     {
         await using var rig = await StartAsync(shell);
 
-        var broken = await rig.RunAsync("echo 'open");
-        Assert.True(broken is { Outcome: Outcome.Matched, ExitCode: > 0, Output.Length: > 0 }, broken.ToString());
-        Assert.Equal("1", (await rig.RunAsync("echo 1")).Output);
+        // The first command of a session is typed in another form than the later ones.
+        foreach (var broken in new[] { await rig.RunAsync("echo 'open"), await rig.RunAsync("echo 'open") })
+        {
+            Assert.True(broken is { Outcome: Outcome.Matched, ExitCode: > 0, Output.Length: > 0 }, broken.ToString());
+        }
+
+        foreach (var text in new[] { "echo \"open", "echo $(open", "if true", "fi", "echo ${open", "echo `open" })
+        {
+            Assert.Equal("1", (await rig.RunAsync("echo 1")).Output);
+            Assert.True(await rig.RunAsync(text) is { Outcome: Outcome.Matched, ExitCode: > 0 }, text);
+        }
 
         var slow = await rig.RunAsync(new Command("echo started; sleep 600") { Timeout = TimeSpan.FromSeconds(0.5) });
         Assert.Equal((Outcome.Timeout, null), (slow.Outcome, slow.ExitCode));
