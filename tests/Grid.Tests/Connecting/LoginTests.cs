@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using ExpectGrid.Support.Grids;
 using ExpectGrid.Support.Servers;
@@ -76,6 +77,21 @@ public sealed class LoginTests(SharedGrid grid, SharedSshServer shared) : IDispo
         var session = grid.Client.Session((await RunAsync(("PW", jump.Password), [.. spawn, "--jump-host-key", fingerprint])).Exits(0).Output.Trim());
         Assert.Equal(target.Home, (await session.RunAsync("pwd")).Output);
         await session.CloseAsync();
+    }
+
+    [Fact]
+    public async Task A_connection_that_is_never_taken_times_out_and_is_given_up()
+    {
+        // Linux drops each further attempt once the queue is full, and would repeat it for two minutes.
+        using var full = new TcpListener(IPAddress.Loopback, 0);
+        full.Start(backlog: 0);
+        using var first = new TcpClient();
+        await first.ConnectAsync((IPEndPoint)full.LocalEndpoint);
+
+        var spawning = grid.Client.SpawnAsync($"ssh://ops@{full.LocalEndpoint}", new() { Ssh = new() { LocalAccount = null }, ConnectTimeout = TimeSpan.FromMilliseconds(500) });
+
+        Assert.Equal("CONNECT_TIMEOUT", (await Assert.ThrowsAsync<GridException>(() => spawning)).Reason);
+        await Eventually.True(() => !IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpConnections().Any(link => link.State == TcpState.SynSent && link.RemoteEndPoint.Equals(full.LocalEndpoint)));
     }
 
     [Fact]

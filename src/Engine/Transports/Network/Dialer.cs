@@ -16,7 +16,10 @@ internal sealed class Dialer(TargetCheck check)
 
     public static string Describe(string host, int port) => host.Contains(':') ? $"[{host}]:{port}" : $"{host}:{port}";
 
-    public async Task<Socket> DialAsync(string host, int port, CancellationToken cancellation)
+    /// <param name="blocking">
+    /// For a socket that a thread of its own will read. After one asynchronous call, each blocking read would be woken through a second thread.
+    /// </param>
+    public async Task<Socket> DialAsync(string host, int port, CancellationToken cancellation, bool blocking = false)
     {
         var addresses = await ResolveAsync(host, cancellation);
         var allowed = Array.FindAll(addresses, address => check(host, address, port, viaJumpHost: false) is null);
@@ -32,7 +35,7 @@ internal sealed class Dialer(TargetCheck check)
             patience.CancelAfter(errors.Count == allowed.Length - 1 ? Timeout.InfiniteTimeSpan : TimeForEarlierAddress);
             try
             {
-                return await ConnectAsync(new(address, port), patience.Token);
+                return await ConnectAsync(new(address, port), blocking, patience.Token);
             }
             catch (Exception error) when (error is SocketException or OperationCanceledException)
             {
@@ -82,7 +85,7 @@ internal sealed class Dialer(TargetCheck check)
         throw new EngineException(Fault.NotFound, "HOST_NOT_FOUND", $"The worker cannot resolve the host '{host}': {cause}. Check the spelling, or give its address.");
     }
 
-    private static async Task<Socket> ConnectAsync(IPEndPoint address, CancellationToken cancellation)
+    private static async Task<Socket> ConnectAsync(IPEndPoint address, bool blocking, CancellationToken cancellation)
     {
         address.Address = address.Address.IsIPv4MappedToIPv6 ? address.Address.MapToIPv4() : address.Address;
         var socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
@@ -96,7 +99,7 @@ internal sealed class Dialer(TargetCheck check)
 
             // Telnet's Synch sends one byte of a command as urgent data.
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.OutOfBandInline, true);
-            await socket.ConnectAsync(address, cancellation);
+            await (blocking ? ConnectOnOwnThreadAsync(socket, address, cancellation) : socket.ConnectAsync(address, cancellation).AsTask());
             return socket;
         }
         catch
@@ -105,4 +108,8 @@ internal sealed class Dialer(TargetCheck check)
             throw;
         }
     }
+
+    /// <summary>After a cancellation, disposing the socket frees the thread.</summary>
+    private static Task ConnectOnOwnThreadAsync(Socket socket, IPEndPoint address, CancellationToken cancellation) => Task.Factory.StartNew(
+        () => socket.Connect(address), cancellation, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default).WaitAsync(cancellation);
 }

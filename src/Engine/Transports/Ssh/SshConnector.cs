@@ -30,7 +30,7 @@ internal sealed partial class SshConnector(Dialer dialer, IRememberedHostKeys me
         var jump = target.JumpHost is null ? null : await ConnectToJumpHostAsync(target.JumpHost, cancellation);
         try
         {
-            var socket = jump is null ? await dialer.DialAsync(target.Host, target.Port, cancellation) : await SshTunnel.OpenAsync(jump, target, cancellation);
+            var socket = jump is null ? await dialer.DialAsync(target.Host, target.Port, cancellation, blocking: true) : await SshTunnel.OpenAsync(jump, target, cancellation);
             var info = new ConnectionInfo(target.Host, target.Port, target.User, login.Methods) { Timeout = Timeout.InfiniteTimeSpan };
             SshAlgorithms.Choose(info, target, check);
             var connection = new SshConnection(target, SshNetInternals.CreateSession(info, socket), socket, jump);
