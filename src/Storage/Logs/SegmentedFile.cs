@@ -10,6 +10,8 @@ namespace ExpectGrid.Storage.Logs;
 /// </summary>
 internal sealed class SegmentedFile(string folder, string name, long limit)
 {
+    private const int RecentBytes = 1024;
+
     /// <summary>While this many files are open in the process, others close after each write. Sessions that wake together must not use up its descriptors.</summary>
     public const int MostOpen = 1024;
 
@@ -18,6 +20,8 @@ internal sealed class SegmentedFile(string folder, string name, long limit)
     private readonly List<long> _starts = [];
     private SafeFileHandle? _last;
     private ArrayBufferWriter<byte>? _unwritten;
+    private byte[]? _recent;
+    private int _recentCount;
     private long _written;
 
     public long Start => _starts.Count > 0 ? _starts[0] : 0;
@@ -84,6 +88,13 @@ internal sealed class SegmentedFile(string folder, string name, long limit)
             return Math.Min(waiting.Length, into.Length);
         }
 
+        if (_written - offset is var back && back <= _recentCount)
+        {
+            var recent = _recent.AsSpan(_recentCount - (int)back, (int)Math.Min(back, into.Length));
+            recent.CopyTo(into);
+            return recent.Length;
+        }
+
         var index = _starts.BinarySearch(offset) is var found and >= 0 ? found : ~_starts.BinarySearch(offset) - 1;
         var isLast = index == _starts.Count - 1;
         into = into[..(int)Math.Min(into.Length, (isLast ? _written : _starts[index + 1]) - offset)];
@@ -100,7 +111,19 @@ internal sealed class SegmentedFile(string folder, string name, long limit)
     public void Rest()
     {
         Hold(null);
+        (_recent, _recentCount) = (null, 0);
         _unwritten = UnwrittenBytes > 0 ? _unwritten : null;
+    }
+
+    /// <summary>A short reply is read several times just after it is written, and each read of the file is a system call.</summary>
+    private void Remember(ReadOnlySpan<byte> bytes)
+    {
+        _recentCount = bytes.Length > RecentBytes - _recentCount ? 0 : _recentCount;
+        if (bytes.Length <= RecentBytes)
+        {
+            bytes.CopyTo((_recent ??= new byte[RecentBytes]).AsSpan(_recentCount));
+            _recentCount += bytes.Length;
+        }
     }
 
     private void Write(ReadOnlySpan<byte> bytes)
@@ -120,6 +143,7 @@ internal sealed class SegmentedFile(string folder, string name, long limit)
 
         RandomAccess.Write(_last ?? Hold(Open(_starts[^1]))!, bytes, _written - _starts[^1]);
         _written += bytes.Length;
+        Remember(bytes);
         if (Volatile.Read(ref _open) > MostOpen)
         {
             Hold(null);
