@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using ExpectGrid.Grid.Tests.Cluster;
+using ExpectGrid.Grid.Tests.Manual;
 using ExpectGrid.Support.Cluster;
 using ExpectGrid.Support.Grids;
 using static ExpectGrid.Grid.Tests.Telemetry.ObservedCluster;
@@ -45,6 +47,20 @@ public sealed class ClusterTelemetryTests(ObservedCluster observed) : IClassFixt
         Assert.Equal((session.Id, "matched", "1"), (chain[^1].Tags["expectgrid.session"], chain[^1].Tags["expectgrid.outcome"], chain[^1].Tags["expectgrid.case"]));
         Assert.DoesNotContain(chain, span => span.Failed);
         Assert.Equal([CollectorKey], Collector.Keys.Distinct());
+    }
+
+    [Theory, Example("docs/telemetry.md", "sum(increase(")]
+    public async Task The_manuals_alerts_are_valid_and_name_what_the_nodes_export(string alerts)
+    {
+        var rules = new { groups = new[] { new { name = "manual", rules = alerts.TrimEnd().Split('\n').Select((expr, i) => new { alert = $"Alert{i}", expr }) } } };
+        using var folder = new TempFolder();
+        (await ChildProcess.RunAsync(new(Needs.Program("promtool"), ["check", "rules", folder.Write("rules.json", JsonSerializer.Serialize(rules))]))).Exits(0);
+
+        await Assert.ThrowsAsync<GridException>(() => _client.Session("no-such-session").GetInfoAsync());
+        foreach (var name in Regex.Matches(alerts, @"\b(expectgrid|error)_\w+"))
+        {
+            await Eventually.True(async () => Regex.IsMatch((await observed.GetAsync(GatewayPort, "/metrics")).Text + (await observed.GetAsync(WorkerPort, "/metrics")).Text, $@"\b{name}[{{ =]"), $"{name} is exported");
+        }
     }
 
     [Fact]

@@ -15,21 +15,36 @@ public sealed class TestHost : IAsyncDisposable
     /// <summary>No other server uses the address, so fixed ports are free there, and stay free while a server restarts.</summary>
     public static TestHost OnLoopback() => new($"127.{Random.Shared.Next(16, 255)}.{Random.Shared.Next(256)}.{Random.Shared.Next(2, 255)}", null);
 
-    /// <summary>Two namespaces with one cable between them, and no way to any other network. Needs root.</summary>
-    public static async Task<(TestHost Near, TestHost Far)> PairAsync()
+    /// <summary>A namespace with only a loopback interface, which also gets the <paramref name="aliases"/>. Needs root.</summary>
+    public static async Task<TestHost> IsolatedAsync(string address, params string[] aliases)
     {
         Needs.Root();
-        Needs.Program("nft");
         var probe = await ChildProcess.RunAsync(new(Needs.Program("unshare"), ["--net", Needs.Program("ip"), "link", "add", "name", "v0", "type", "veth", "peer", "name", "v1"]));
         Needs.That(probe.ExitCode == 0, $"this test needs network namespaces: {probe.Error}");
 
+        // The namespace has no name. It lasts while this process reads its input, so it cannot outlive the tests.
+        var holder = new ChildProcess(new(Needs.Program("unshare"), ["--net", "sh", "-c", "echo inside; exec cat"]));
+        await Eventually.True(() => holder.Output != "");
+        var host = new TestHost(address, holder);
+        await host.RunAsync("ip", "link set dev lo up");
+        foreach (var alias in aliases)
+        {
+            await host.RunAsync("ip", $"address add {alias}/32 dev lo");
+        }
+
+        return host;
+    }
+
+    /// <summary>Two namespaces with one cable between them, and no way to any other network. Needs root.</summary>
+    public static async Task<(TestHost Near, TestHost Far)> PairAsync()
+    {
+        Needs.Program("nft");
         var (near, far) = (await IsolatedAsync("192.0.2.1"), await IsolatedAsync("192.0.2.2"));
         await near.RunAsync("ip", $"link add name cable type veth peer name cable netns {far._namespace!.Id}");
         foreach (var host in (TestHost[])[near, far])
         {
             await host.RunAsync("ip", $"address add {host.Address}/24 dev cable");
             await host.RunAsync("ip", "link set dev cable up");
-            await host.RunAsync("ip", "link set dev lo up");
         }
 
         return (near, far);
@@ -58,14 +73,6 @@ public sealed class TestHost : IAsyncDisposable
     public Task MendAsync() => RunAsync("nft", "delete table ip cut");
 
     public ValueTask DisposeAsync() => _namespace?.DisposeAsync() ?? default;
-
-    private static async Task<TestHost> IsolatedAsync(string address)
-    {
-        // The namespace has no name. It lasts while this process reads its input, so it cannot outlive the tests.
-        var holder = new ChildProcess(new(Needs.Program("unshare"), ["--net", "sh", "-c", "echo inside; exec cat"]));
-        await Eventually.True(() => holder.Output != "");
-        return new TestHost(address, holder);
-    }
 
     private async Task RunAsync(string program, string words)
     {
