@@ -53,13 +53,13 @@ internal sealed class PosixRunner(TerminalSession session) : ICommandRunner
                 deadline.Restart();
             }
 
-            var (ready, lastCode) = (_readyAt == session.Writer.Count, _lastCode);
+            var ready = _readyAt == session.Writer.Count;
             if ((!ready || (WantsAliases && !_hasAliases)) && !await ProbeAsync(cursor, command.Sender, deadline, cancellation))
             {
                 return NotSent(deadline);
             }
 
-            (_hasRun, _lastCode) = (true, ready ? lastCode : 0);
+            (_hasRun, _lastCode) = (true, ready ? _lastCode : 0);
             return await ExecuteAsync(cursor, command, text, deadline, cancellation);
         }
         finally

@@ -71,11 +71,7 @@ internal sealed class GuardedRegex
     {
         try
         {
-            return await Task.Factory.StartNew(
-                () => search(_patient.Value, state),
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
-                TaskScheduler.Default);
+            return await OwnThread.RunAsync(() => search(_patient.Value, state));
         }
         catch (RegexMatchTimeoutException e)
         {

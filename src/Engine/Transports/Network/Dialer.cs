@@ -99,7 +99,8 @@ internal sealed class Dialer(TargetCheck check)
 
             // Telnet's Synch sends one byte of a command as urgent data.
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.OutOfBandInline, true);
-            await (blocking ? ConnectOnOwnThreadAsync(socket, address, cancellation) : socket.ConnectAsync(address, cancellation).AsTask());
+            // After a cancellation, disposing the socket frees the thread.
+            await (blocking ? OwnThread.RunAsync(() => socket.Connect(address)).WaitAsync(cancellation) : socket.ConnectAsync(address, cancellation).AsTask());
             return socket;
         }
         catch
@@ -108,8 +109,4 @@ internal sealed class Dialer(TargetCheck check)
             throw;
         }
     }
-
-    /// <summary>After a cancellation, disposing the socket frees the thread.</summary>
-    private static Task ConnectOnOwnThreadAsync(Socket socket, IPEndPoint address, CancellationToken cancellation) => Task.Factory.StartNew(
-        () => socket.Connect(address), cancellation, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default).WaitAsync(cancellation);
 }

@@ -64,7 +64,7 @@ internal sealed class PortablePtyTransport : ITransport
         {
             for (var left = LastOutputBytes; left > 0;)
             {
-                var read = OnOwnThread(() => Read(buffer));
+                var read = OwnThread.RunAsync(() => Read(buffer));
                 await Task.WhenAny(reading = read, ending);
                 await reading.WaitAsync(LastOutputSilence).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (!read.IsCompleted || await read is not (> 0 and var count))
@@ -93,7 +93,7 @@ internal sealed class PortablePtyTransport : ITransport
         var part = input[..Math.Min(input.Length, WriteBytes)].ToArray();
         lock (_gate)
         {
-            _writing = !_released ? OnOwnThread(() => Write(part)) : throw new IOException("The terminal is closed.");
+            _writing = !_released ? OwnThread.RunAsync(() => Write(part)) : throw new IOException("The terminal is closed.");
         }
 
         return part.Length;
@@ -138,9 +138,6 @@ internal sealed class PortablePtyTransport : ITransport
 
     public async ValueTask DisposeAsync() => await CloseAsync(TimeSpan.Zero);
 
-    private static Task<T> OnOwnThread<T>(Func<T> work) => Task.Factory.StartNew(
-        work, CancellationToken.None, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
-
     private int Read(byte[] buffer)
     {
         try
@@ -153,18 +150,16 @@ internal sealed class PortablePtyTransport : ITransport
         }
     }
 
-    private bool Write(byte[] part)
+    private void Write(byte[] part)
     {
         try
         {
             _pty.WriterStream.Write(part);
             _pty.WriterStream.Flush();
-            return true;
         }
         catch (Exception error) when (error is IOException or ObjectDisposedException)
         {
             // The reader reports the end.
-            return false;
         }
     }
 
@@ -206,7 +201,7 @@ internal sealed class PortablePtyTransport : ITransport
         }
 
         // On Windows this is what ends a blocked read. Elsewhere the descriptor's number must not be reused under one.
-        _ = OnOwnThread(() =>
+        _ = OwnThread.RunAsync(() =>
         {
             _pty.Dispose();
             return Task.WhenAll(reading, _writing).ContinueWith(_ => _master?.Dispose(), TaskScheduler.Default);

@@ -21,7 +21,7 @@ internal sealed partial class SshConnector(Dialer dialer, IRememberedHostKeys me
     {
         var check = await HostKeyCheck.CreateAsync(target, memory);
         var keysBlock = target.AgentSocket is not null || target.Identities.Any(identity => identity.Passphrase is not null);
-        using var login = keysBlock ? await OnOwnThread(() => new SshLogin(target)).WaitAsync(cancellation) : new(target);
+        using var login = keysBlock ? await OwnThread.RunAsync(() => new SshLogin(target)).WaitAsync(cancellation) : new(target);
         if (target.JumpHost is not null)
         {
             dialer.CheckBehindJumpHost(target.Host, target.Port);
@@ -39,7 +39,7 @@ internal sealed partial class SshConnector(Dialer dialer, IRememberedHostKeys me
             {
                 await using (cancellation.Register(() => connection.Abort("the login was cancelled")))
                 {
-                    await OnOwnThread(() => LogIn(connection.Session)).WaitAsync(cancellation);
+                    await OwnThread.RunAsync(() => LogIn(connection.Session)).WaitAsync(cancellation);
                 }
 
                 info.Timeout = Patience;
@@ -64,14 +64,14 @@ internal sealed partial class SshConnector(Dialer dialer, IRememberedHostKeys me
         }
     }
 
-    /// <summary>The library blocks all through a login. On the pool, a job's many logins would starve the worker.</summary>
-    private static Task<T> OnOwnThread<T>(Func<T> work) => Task.Factory.StartNew(
-        work, CancellationToken.None, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
-
-    private static bool LogIn(Session session)
+    /// <summary>The library blocks all through a login.</summary>
+    private static void LogIn(Session session)
     {
         session.Connect();
-        return session.ConnectionInfo.IsAuthenticated ? true : throw new SshConnectionException("The key exchange did not finish.");
+        if (!session.ConnectionInfo.IsAuthenticated)
+        {
+            throw new SshConnectionException("The key exchange did not finish.");
+        }
     }
 
     /// <summary>The library trusts any key unless a handler throws. This one runs on the connection's own thread, before any login.</summary>
