@@ -3,6 +3,7 @@ using System.Text.Json;
 using ExpectGrid.Bench;
 using ExpectGrid.Bench.Workloads;
 using ExpectGrid.Bench.Workloads.Cluster;
+using Xunit.Sdk;
 
 Workload[] workloads =
 [
@@ -35,12 +36,21 @@ var json = new Option<FileInfo?>("--json") { Description = "Also write the figur
 var command = new RootCommand("Measures ExpectGrid beside its peers, and checks what each of them got.") { names, runs, scale, seed, only, json };
 command.SetAction(async (parsed, _) =>
 {
-    var figures = new List<Figure>();
+    var (figures, exitCode) = (new List<Figure>(), 0);
     foreach (var workload in workloads.Where(workload => parsed.GetValue(names) is not [_, ..] chosen || chosen.Contains(workload.Name)))
     {
         Console.WriteLine($"\n{workload.Name}: {workload.Description}");
         await using var trial = new Trial(workload.Name, parsed.GetValue(runs), parsed.GetValue(scale), parsed.GetValue(seed), new(parsed.GetValue(only)!));
-        await workload.RunAsync(trial);
+        try
+        {
+            await workload.RunAsync(trial);
+        }
+        catch (SkipException missing)
+        {
+            await Console.Error.WriteLineAsync($"{workload.Name} cannot run: {missing.Message.Split('$')[^1]}. Install what docs/performance.md lists, or choose contenders with --only.");
+            exitCode = 1;
+        }
+
         figures.AddRange(trial.Figures);
     }
 
@@ -48,5 +58,7 @@ command.SetAction(async (parsed, _) =>
     {
         await File.WriteAllTextAsync(file.FullName, JsonSerializer.Serialize(figures, JsonSerializerOptions.Web), CancellationToken.None);
     }
+
+    return exitCode;
 });
 return await command.Parse(args).InvokeAsync(new() { ProcessTerminationTimeout = null });

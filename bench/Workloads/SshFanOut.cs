@@ -23,7 +23,7 @@ internal static class SshFanOut
         const string command = "echo answer $((6 * 7))";
         var ssh = string.Join(' ', await Peers.SshArgumentsAsync(server, folder));
         var ansible = trial.Grid.Command(
-            Needs.Program("ansible"), "all", "-f", Concurrency, "-m", "raw", "-a", command, "--ssh-common-args", ssh,
+            "ansible", "all", "-f", Concurrency, "-m", "raw", "-a", command, "--ssh-common-args", ssh,
             "-i", folder.Write("hosts.ini", string.Concat(Enumerable.Range(0, count).Select(index => $"h{index} ansible_host=127.0.0.1 ansible_port={server.Port} ansible_user={LoopbackServer.User}\n"))));
 
         // By default Ansible would share one login among hosts with the same address.
@@ -32,6 +32,7 @@ internal static class SshFanOut
         TimeSpan Cpu() => Footprint.CpuOfEndedChildren() + Footprint.Of(trial.Grid.Server!.Id).Cpu;
         Contender Timed(string name, ProcessStartInfo start) => new(name, async () =>
         {
+            start.FileName = Needs.Program(start.FileName);
             var (output, before) = ("", Cpu());
             var time = await Trial.TimeAsync(async () => output = (await ChildProcess.RunAsync(start)).Exits(0).Output);
             (cpu[name] = cpu.GetValueOrDefault(name, [])).Add((Cpu() - before).TotalSeconds);
@@ -41,7 +42,7 @@ internal static class SshFanOut
 
         await trial.CompareAsync(
             "s",
-            Timed("parallel-ssh", trial.Grid.Command(Needs.Program("parallel-ssh"), "-h", list, "-p", Concurrency, "--inline-stdout", "-x", ssh, command)),
+            Timed("parallel-ssh", trial.Grid.Command("parallel-ssh", "-h", list, "-p", Concurrency, "--inline-stdout", "-x", ssh, command)),
             Timed("Ansible, raw", ansible),
             Timed("expectgrid exec", trial.Grid.Command(TestGrid.Program, ["exec", "-i", table, "--concurrency", Concurrency, .. server.LoginArguments, "--", command])));
         foreach (var (name, seconds) in cpu)
