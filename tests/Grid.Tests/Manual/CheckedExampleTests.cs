@@ -5,7 +5,7 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace ExpectGrid.Grid.Tests.Manual;
 
-/// <summary>The examples that are no command lines are compiled or checked. Each other one has a test that runs it.</summary>
+/// <summary>The examples that are no command lines are compiled or checked. Each other one must be named by a test.</summary>
 public sealed class CheckedExampleTests(SharedGrid grid)
 {
     // What a page has introduced before its fragments.

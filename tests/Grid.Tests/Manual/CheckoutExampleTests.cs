@@ -49,9 +49,9 @@ public sealed class CheckoutExampleTests(Desk desk) : IClassFixture<Desk>
         Needs.That(Directory.Exists("/usr/lib/python3/dist-packages/grpc"), "python3-grpcio is not installed");
         var lines = example.Split('\n', 2);
         Assert.Subset(File.ReadLines(Repository.PathOf(".ci/packages")).ToHashSet(), lines[0].Replace("sudo apt-get install ", "", StringComparison.Ordinal).Split(' ').ToHashSet());
-        desk.Write("examples/python/converse.py", File.ReadAllText(Repository.PathOf("examples/python/converse.py")));
+        desk.Folder.Write("examples/python/converse.py", File.ReadAllText(Repository.PathOf("examples/python/converse.py")));
 
-        Assert.Contains("Goodbye, Python.", await FollowAsync($"ln -s {Repository.PathOf("protos")} .\n{lines[1]}", desk.Folder), StringComparison.Ordinal);
+        Assert.Contains("Goodbye, Python.", await FollowAsync($"ln -s {Repository.PathOf("protos")} .\n{lines[1]}", desk.Folder.Path), StringComparison.Ordinal);
     }
 
     private static string[] Words(string line) => Regex.Replace(line, "(^| )#.*|YOUR_PROJECT", "").Replace("$PWD/", "$checkout/", StringComparison.Ordinal).Split(' ', StringSplitOptions.RemoveEmptyEntries);
@@ -62,7 +62,7 @@ public sealed class CheckoutExampleTests(Desk desk) : IClassFixture<Desk>
 
     private Task<string> FollowAsync(string example, string folder) => desk.FollowAsync($$"""
         dotnet() { HOME={{Environment.GetEnvironmentVariable("HOME")}} command dotnet "$1" --no-build -c {{new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name}} "${@:2}"; }
-        export TMPDIR=$HOME; unset http_proxy https_proxy HTTP_PROXY HTTPS_PROXY; cd {{folder}}
+        export TMPDIR=$HOME; cd {{folder}}
         {{WithoutSteps(example)}} 2>&1
         """);
 }

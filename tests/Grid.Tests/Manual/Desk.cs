@@ -16,20 +16,9 @@ public sealed class Desk : TestGrid
     /// <summary>The switch sw1.</summary>
     public ScriptedDevice Switch { get; } = new();
 
-    /// <summary>The home folder, in which examples start.</summary>
-    public string Folder => Path.GetDirectoryName(Home)!;
-
     public Task ConnectAsync() => _connecting ??= ConnectOnceAsync();
 
-    public string Read(string name) => File.ReadAllText(Path.Combine(Folder, name));
-
-    public string Write(string name, string text)
-    {
-        var path = Path.Combine(Folder, name);
-        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        File.WriteAllText(path, text);
-        return path;
-    }
+    public string Read(string name) => File.ReadAllText(Folder.PathOf(name));
 
     /// <summary>Runs a script in bash, which stops at the first command that fails.</summary>
     public Task<ProcessResult> TryAsync(string script) => ChildProcess.RunAsync(Command(Needs.Program("bash"), "-eo", "pipefail", "-c", script));
@@ -50,9 +39,9 @@ public sealed class Desk : TestGrid
         Host = await SshServer.StartOpenSshAsync();
         _console = await SshServer.StartOpenSshAsync($"ForceCommand {Needs.Program("busybox")} telnet 127.0.0.1 {Switch.Port}");
         _console.Authorize(Host.Identity);
-        File.Copy(Host.Identity, Write(".ssh/id_ed25519", ""), overwrite: true);
-        Write(".ssh/known_hosts", File.ReadAllText(Host.KnownHosts) + File.ReadAllText(_console.KnownHosts));
-        Write(".ssh/config", $"Host db1\n  Port {Host.Port}\nHost sw1\n  Port {_console.Port}\nHost *\n  HostName 127.0.0.1\n");
+        File.Copy(Host.Identity, Folder.Write(".ssh/id_ed25519", ""), overwrite: true);
+        Folder.Write(".ssh/known_hosts", File.ReadAllText(Host.KnownHosts) + File.ReadAllText(_console.KnownHosts));
+        Folder.Write(".ssh/config", $"Host db1\n  Port {Host.Port}\nHost sw1\n  Port {_console.Port}\nHost *\n  HostName 127.0.0.1\n");
         (Environment["PW"], Environment["ENABLE"]) = (ScriptedDevice.Password, ScriptedDevice.EnablePassword);
     }
 }

@@ -15,7 +15,7 @@ public sealed class LocalExampleTests(Desk desk, SharedGrid terminals) : IClassF
     public async Task A_session_is_driven_attached_to_and_read_back(string example)
     {
         Needs.Program("ssh-keygen");
-        await using var terminal = await terminals.OpenTerminalAsync($"set -e; export EXPECTGRID_HOME={desk.Home}\n{example.Replace("expectgrid attach", "echo attaching; expectgrid attach", StringComparison.Ordinal)}", desk.Folder);
+        await using var terminal = await terminals.OpenTerminalAsync($"set -e; export EXPECTGRID_HOME={desk.Home}\n{example.Replace("expectgrid attach", "echo attaching; expectgrid attach", StringComparison.Ordinal)}", desk.Folder.Path);
 
         await terminal.SeesAsync("Mounted on");
         await terminal.SeesAsync("attaching");
@@ -47,12 +47,12 @@ public sealed class LocalExampleTests(Desk desk, SharedGrid terminals) : IClassF
     public async Task A_dialogue_is_recorded(string example, string flow)
     {
         var (command, shown) = Split(example);
-        desk.Write("setup", """
+        desk.Folder.Write("setup", """
             #!/bin/bash
             read -p 'Name: '; read -sp 'Password: '; echo
             read -p "Backup $$ of $(date '+%a %b %d %T') is done. Go on? "
             """);
-        await using var terminal = await terminals.OpenTerminalAsync($"chmod +x setup; {command}", desk.Folder);
+        await using var terminal = await terminals.OpenTerminalAsync($"chmod +x setup; {command}", desk.Folder.Path);
 
         foreach (var (question, answer) in new[] { ("Name: ", "joe"), ("Password: ", "plum42tree"), ("Go on? ", "yes") })
         {
@@ -69,7 +69,7 @@ public sealed class LocalExampleTests(Desk desk, SharedGrid terminals) : IClassF
     public async Task An_expect_script_runs_and_its_session_is_listed(string example)
     {
         Needs.Program("expect");
-        desk.Write("backup.exp", "spawn echo saved [lindex $argv 0]; expect eof; wait");
+        desk.Folder.Write("backup.exp", "spawn echo saved [lindex $argv 0]; expect eof; wait");
 
         Assert.Matches(@"(?s)saved router1\r?\n.*\b[0-9a-f]{20}\b", await desk.FollowAsync(example));
     }

@@ -13,7 +13,7 @@ public sealed class RemoteExampleTests(Desk desk) : IClassFixture<Desk>, IAsyncL
     public async Task Commands_run_on_a_server_and_a_switch(string example, string refusal)
     {
         desk.Switch.Commands["show interfaces status"] = (link, _) => link.WriteAsync("Port    Status\r\nGi0/1   connected\r\n");
-        desk.Write("change.txt", "interface Gi0/1\ndescription to core\n");
+        desk.Folder.Write("change.txt", "interface Gi0/1\ndescription to core\n");
 
         Assert.Matches(@"(?s)Mounted on.*Gi0/1 +connected", await desk.FollowAsync(example));
         Assert.Equal(["interface Gi0/1", "description to core"], desk.Switch["ops"].Configuration);
@@ -25,11 +25,11 @@ public sealed class RemoteExampleTests(Desk desk) : IClassFixture<Desk>, IAsyncL
     public async Task Output_becomes_rows(string example, string index, string mistake)
     {
         static string Template(string value, string rule, string action = "Record") => $"Value {value} (\\S+)\n\n# Rules\n# follow.\n\nStart\n  ^never\n  ^{rule} -> {action}\n";
-        desk.Write("ntc-templates/index", $"{index}version.textfsm, .*, cisco_ios, sh[[ow]] ver[[sion]]\n");
-        desk.Write("ntc-templates/version.textfsm", Template("VERSION", ".* version ${VERSION}"));
-        desk.Write("ntc-templates/ports.textfsm", Template("PORT", "${PORT} is"));
-        desk.Write("ports.textfsm", Template("PORT", "${PORT} is", "Recrod"));
-        desk.Write("saved.txt", "Gi0/1 is up\nGi0/2 is down\n");
+        desk.Folder.Write("ntc-templates/index", $"{index}version.textfsm, .*, cisco_ios, sh[[ow]] ver[[sion]]\n");
+        desk.Folder.Write("ntc-templates/version.textfsm", Template("VERSION", ".* version ${VERSION}"));
+        desk.Folder.Write("ntc-templates/ports.textfsm", Template("PORT", "${PORT} is"));
+        desk.Folder.Write("ports.textfsm", Template("PORT", "${PORT} is", "Recrod"));
+        desk.Folder.Write("saved.txt", "Gi0/1 is up\nGi0/2 is down\n");
         await desk.FollowAsync("expectgrid spawn --name db1 ssh://ops@db1; expectgrid spawn --name sw1 --profile cisco_ios --password-env PW --enable-password-env ENABLE ssh://ops@sw1");
 
         Assert.Matches(@"(?si)filesystem.*""version"": ?""1\.2\.3"".*port,state\r?\nGi0/1,up\r?\nGi0/2,down", await desk.FollowAsync(example));
@@ -56,9 +56,9 @@ public sealed class RemoteExampleTests(Desk desk) : IClassFixture<Desk>, IAsyncL
     [Theory, Example("docs/jobs.md", "job retry", "wanted:")]
     public async Task A_flow_runs_on_an_inventory_and_its_failure_is_retried(string example, string flow)
     {
-        desk.Write("upgrade.yaml", flow);
-        desk.Write("hosts", $"ops@127.0.0.1:{desk.Host.Port}\n");
-        desk.Write("hosts.csv", $"name,host,port,user\nweb1,127.0.0.1,{desk.Host.Port},ops\n");
+        desk.Folder.Write("upgrade.yaml", flow);
+        desk.Folder.Write("hosts", $"ops@127.0.0.1:{desk.Host.Port}\n");
+        desk.Folder.Write("hosts.csv", $"name,host,port,user\nweb1,127.0.0.1,{desk.Host.Port},ops\n");
         desk.Environment["DEPLOY_PASSWORD"] = "pear19leaf";
 
         // The first upgrade is refused, and the machine's own disk may be full.
@@ -81,7 +81,7 @@ public sealed class RemoteExampleTests(Desk desk) : IClassFixture<Desk>, IAsyncL
         var lines = example.Split('\n', StringSplitOptions.RemoveEmptyEntries);
         Assert.Equal(2, lines.Length);
         Needs.That(Directory.Exists("/usr/lib/python3/dist-packages/pexpect"), "python3-pexpect is not installed");
-        desk.Write("drive.py", $"""
+        desk.Folder.Write("drive.py", $"""
             import pexpect
             {lines[0]}
             child.expect('passphrase', timeout=90)

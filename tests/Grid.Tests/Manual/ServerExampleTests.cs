@@ -13,7 +13,7 @@ public sealed class ServerExampleTests : IAsyncDisposable
     {
         await using var host = await TestHost.IsolatedAsync("127.0.0.1", "10.0.0.4", "10.0.0.5");
         await using var postgres = await TestPostgres.CreateAsync(host);
-        var hosts = _desk.Write("hosts", "127.0.0.1 localhost db.example.com\n10.0.0.4 grid.example.com\n");
+        var hosts = _desk.Folder.Write("hosts", "127.0.0.1 localhost db.example.com\n10.0.0.4 grid.example.com\n");
         await postgres.QueryAsync("CREATE DATABASE grid");
 
         var output = await FollowAsync(host, $"""
@@ -56,8 +56,7 @@ public sealed class ServerExampleTests : IAsyncDisposable
         Needs.Program("socat");
         Needs.Program("curl");
         var start = _desk.Command(Needs.Program("unshare"), "--mount-proc", "--pid", "--kill-child", "bash", "-e", "-c", script);
-        start.Environment.Keys.Where(name => name.EndsWith("_proxy", StringComparison.OrdinalIgnoreCase)).ToList().ForEach(name => start.Environment.Remove(name));
-        start.Environment["TMPDIR"] = _desk.Folder;
+        start.Environment["TMPDIR"] = _desk.Folder.Path;
         return (await ChildProcess.RunAsync(host.Place(start))).Exits(0).Output;
     }
 }

@@ -6,12 +6,13 @@ namespace ExpectGrid.Support.Grids;
 /// <summary>A real local grid in a temporary home, and the real command line pointed at it.</summary>
 public class TestGrid : IAsyncLifetime
 {
-    private readonly TempFolder _folder = new();
-
     /// <summary>The built <c>expectgrid</c>, which a reference to its project puts beside the tests, or else the one in TEST_PROGRAM_FOLDER.</summary>
     public static string Program { get; } = Path.Combine(System.Environment.GetEnvironmentVariable("TEST_PROGRAM_FOLDER") ?? AppContext.BaseDirectory, "expectgrid");
 
-    public string Home => _folder.PathOf("home");
+    /// <summary>The HOME of its commands, in which they start.</summary>
+    public TempFolder Folder { get; } = new();
+
+    public string Home => Folder.PathOf("home");
 
     public string SocketFile => Path.Combine(Home, "grid.sock");
 
@@ -38,14 +39,14 @@ public class TestGrid : IAsyncLifetime
     /// <summary>How to start any program so that <c>expectgrid</c> is on its PATH and uses this grid, whatever the tests' own environment says.</summary>
     public ProcessStartInfo Command(string program, params IEnumerable<string> arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = _folder.Path };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("EXPECTGRID_", StringComparison.Ordinal) || name is "SSH_AUTH_SOCK" or "XDG_CACHE_HOME").ToList())
+        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Folder.Path };
+        foreach (var name in start.Environment.Keys.Where(LeadsElsewhere).ToList())
         {
             start.Environment.Remove(name);
         }
 
         start.Environment["EXPECTGRID_HOME"] = Home;
-        start.Environment["HOME"] = _folder.Path;
+        start.Environment["HOME"] = Folder.Path;
         start.Environment["PATH"] = $"{Path.GetDirectoryName(Program)}:{start.Environment["PATH"]}";
         foreach (var (name, value) in Environment)
         {
@@ -85,9 +86,13 @@ public class TestGrid : IAsyncLifetime
             await RunAsync("stop");
         }
 
-        _folder.Dispose();
+        Folder.Dispose();
         GC.SuppressFinalize(this);
     }
+
+    /// <summary>gRPC and curl send even a call to loopback through the proxy that the environment names.</summary>
+    private static bool LeadsElsewhere(string variable) =>
+        variable.StartsWith("EXPECTGRID_", StringComparison.Ordinal) || variable.EndsWith("_proxy", StringComparison.OrdinalIgnoreCase) || variable is "SSH_AUTH_SOCK" or "XDG_CACHE_HOME";
 
     private bool Listens()
     {
