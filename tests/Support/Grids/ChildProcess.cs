@@ -57,18 +57,18 @@ public sealed class ChildProcess : IAsyncDisposable
     /// <summary>Standard error so far.</summary>
     public string Error => Encoding.UTF8.GetString(Copy(_error));
 
-    public static async Task<ProcessResult> RunAsync(ProcessStartInfo start, string input = "")
+    public static async Task<ProcessResult> RunAsync(ProcessStartInfo start, string input = "", TimeSpan? limit = null)
     {
         await using var child = new ChildProcess(start);
         await child.Input.WriteAsync(input);
         child.Input.Close();
-        return await child.WaitAsync();
+        return await child.WaitAsync(limit);
     }
 
-    public async Task<ProcessResult> WaitAsync()
+    public async Task<ProcessResult> WaitAsync(TimeSpan? limit = null)
     {
         var done = Task.WhenAll(_process.WaitForExitAsync(), _collecting);
-        await done.WaitAsync(Eventually.Limit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await done.WaitAsync(limit ?? Eventually.Limit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Assert.True(done.IsCompleted, $"{string.Join(' ', _process.StartInfo.ArgumentList)} did not end.\nOutput: {Output}\nError: {Error}");
         return new(_process.ExitCode, Copy(_output), Error);
     }
