@@ -3,9 +3,6 @@ using ExpectGrid.Support.Grids;
 
 [assembly: AssemblyFixture(typeof(SharedGrid))]
 
-// Many tests wait for a timeout or for a node to be declared dead, and leave the cores free meanwhile.
-[assembly: Xunit.v3.Parallelization(MaxThreads = 4)]
-
 namespace ExpectGrid.Grid.Tests;
 
 /// <summary>The one local grid of this assembly. A test class takes it as a constructor parameter, and must leave it running.</summary>
