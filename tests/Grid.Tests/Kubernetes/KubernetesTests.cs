@@ -50,7 +50,8 @@ public sealed class KubernetesTests : IAsyncDisposable
             """);
 
         Assert.Equal("1", await _cluster.FollowAsync("kubectl get job/tonight -o jsonpath={.status.succeeded}"));
-        Assert.Equal(2, sshd.Error.Split("Accepted publickey for ops").Length - 1);
+        Assert.Contains("is over: 2 succeeded.", await _cluster.FollowAsync("kubectl logs job/tonight"), StringComparison.Ordinal);
+        Assert.Contains("Accepted publickey for ops", sshd.Error, StringComparison.Ordinal);
     }
 
     private async Task DrainAWorkerAsync()

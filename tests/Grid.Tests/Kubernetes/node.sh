@@ -77,7 +77,7 @@ authorization: {mode: AlwaysAllow}
 # With no control groups, the kubelet can crash when it thinks of resizing a pod.
 featureGates: {InPlacePodVerticalScaling: false, KubeletCrashLoopBackOffMax: true}
 syncFrequency: 5s
-crashLoopBackOff: {maxContainerRestartPeriod: 5s}
+crashLoopBackOff: {maxContainerRestartPeriod: 10s}
 oomScoreAdj: 0
 cgroupsPerQOS: false
 enforceNodeAllocatable: []
