@@ -15,7 +15,7 @@ internal static partial class CopyVerb
         var showProgress = Flags.Switch("--progress", "Show progress also when standard error is no terminal.");
         var login = new LoginFlags();
         var verb = new Verb("cp", "Copy files to or from an SSH session's far end, over SFTP.") { paths, showProgress, Verb.Json };
-        login.AddTo(verb);
+        login.AddTo(verb, hasEnableMode: false);
         yield return verb.Runs(async call =>
         {
             var (sources, destination) = Places(call, call.Get(paths));

@@ -22,11 +22,11 @@ internal sealed class LoginFlags
     private readonly Option<string?> _config = Flags.Text("--ssh-config", "FILE", "On the local grid, read this in place of ~/.ssh/config and the system's.");
     private readonly Option<TimeSpan?> _deadPeer = Flags.Duration("--dead-peer-timeout", "End the session when an SSH server has not answered for this long, or 'none'. Default: 60s.");
 
-    public void AddTo(Command command)
+    public void AddTo(Command command, bool hasEnableMode = true)
     {
         Option[] options =
         [
-            _user, .. _password.Options, .. _enablePassword.Options, _identities, _namedIdentities, .. _passphrase.Options, _answers,
+            _user, .. _password.Options, .. hasEnableMode ? _enablePassword.Options : [], _identities, _namedIdentities, .. _passphrase.Options, _answers,
             _knownHosts, _hostKeys, _acceptNew, _allowWeak, _jumps, _jumpHostKeys, .. _jumpPassword.Options, _config, _deadPeer,
         ];
         Array.ForEach(options, command.Add);
