@@ -3,12 +3,12 @@
 # host name of its own. It writes only to FOLDER: the kubeconfig, the logs and containerd's socket.
 # Usage: node.sh FOLDER ADDRESS [SOURCE:TARGET ...], where each pair is a folder that every container sees.
 set -euo pipefail
+[[ $$ == 1 ]] || { echo "node.sh covers system folders with mounts. Start it as TestKubernetes.cs does, under unshare." >&2; exit 2; }
 folder=$1 address=$2
 shift 2
 cd "$folder"
 
 start() { "$@" &> "$1.log" & }
-wait_for() { until "$@" &> /dev/null; do sleep 0.2; done; }
 
 # The machine's files, control groups and kernel settings are read-only here. The kubelet gets copies of those that it sets.
 mount --bind "$folder" "$folder" && cd "$folder"
@@ -91,7 +91,7 @@ clusterDomain: cluster.local
 resolvConf: ""
 END
 
-wait_for curl -fs --cacert cert.pem --oauth2-bearer "$token" "https://$address:6443/readyz"
+curl -fs --retry 80 --retry-delay 1 --retry-all-errors -o /dev/null --cacert cert.pem --oauth2-bearer "$token" "https://$address:6443/readyz"
 start kubelet --kubeconfig "$KUBECONFIG" --config kubelet.yaml --node-ip "$address" --tls-cert-file cert.pem --tls-private-key-file key.pem
 start kube-controller-manager --kubeconfig "$KUBECONFIG" --leader-elect=false --secure-port 0 --flex-volume-plugin-dir /run/volume-plugins
 start kube-scheduler --kubeconfig "$KUBECONFIG" --leader-elect=false --secure-port 0
