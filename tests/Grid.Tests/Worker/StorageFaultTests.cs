@@ -49,6 +49,9 @@ public class StorageFaultTests
         var session = await client.SpawnScriptAsync("stty -echo; echo ready; read x; seq 100000; echo done; read x");
         var other = await client.SpawnScriptAsync("echo bystander; read x; exit 5");
         await Task.WhenAll(session.ExpectAsync("ready\n", Patiently), other.ExpectAsync("bystander", Patiently with { Peek = true }));
+
+        // The bystander goes on in the pages that its files have. Its journal gets the first one a moment after the output.
+        await Eventually.True(() => new DirectoryInfo($"{home}/logs/{other.Id}").GetFiles("journal.*").Any(file => file.Length > 0));
         await grid.ShellAsync("cat /dev/zero > \"$1/filler\"", home);
 
         var wait = await Assert.ThrowsAsync<GridException>(() => session.SendAndExpectAsync(Input.Enter, "done", Patiently));
@@ -56,7 +59,7 @@ public class StorageFaultTests
 
         Assert.All([wait, spawn], error => Assert.Equal(("DISK_FULL", true), (error.Reason, error.Message.Contains("full"))));
         await other.SendAndExpectAsync(Input.Enter, "bystander", Patiently);
-        Assert.Equal(5, (await other.WaitAsync()).ExitCode);
+        Assert.Equal(5, (await other.WaitAsync().WaitAsync(Eventually.Limit)).ExitCode);
         File.Delete($"{home}/filler");
         await Eventually.True(async () => (await session.ReadOutputAsync()).Contains("done"));
         Assert.Equal(string.Concat(Enumerable.Range(1, 100_000).Select(i => $"{i}\n")), (await session.ExpectAsync("done", Patiently)).Before);
