@@ -1,6 +1,7 @@
 """Holds the named dialogue with a program itself and through the grid, and prints what pexpect saw of each."""
 import io
 import json
+import os
 import signal
 import sys
 
@@ -93,5 +94,6 @@ def hold(name, prefix):
 # A test run in a shell's background ignores SIGINT, one under nohup ignores SIGHUP, and pexpect would pass that on.
 for ignored in (signal.SIGINT, signal.SIGHUP):
     signal.signal(ignored, signal.SIG_DFL)
+os.environ["TERM"] = "vt220"
 dialogue = sys.argv[1]
 print(json.dumps([hold(dialogue, []), hold(dialogue, ["expectgrid", "spawn", "--attach", "--name", f"pexpect-{dialogue}", "--"])]))
