@@ -22,8 +22,7 @@ public sealed class KubernetesTests : IAsyncDisposable
         await _cluster.FollowWithDockerAsync(trial);
 
         await using var forwarding = new ChildProcess(_cluster.Command(forward));
-        await Eventually.True(() => forwarding.HasExited || forwarding.Output.Contains("Forwarding from", StringComparison.Ordinal));
-        Assert.False(forwarding.HasExited, forwarding.Error);
+        await forwarding.StartedAsync("kubectl port-forward", () => forwarding.Output.Contains("Forwarding from", StringComparison.Ordinal));
         var output = (await ChildProcess.RunAsync(_cluster.Command(use), "id -u; exit\n")).Exits(0).Output;
         Assert.Matches(@"(?s)expectgrid-worker-0 +default +ready.*expectgrid-worker-1 +default +ready.*1654", output);
         _exports = use.Split('\n')[0];
@@ -84,8 +83,7 @@ public sealed class KubernetesTests : IAsyncDisposable
               {Needs.Program("sshd")} -D -e -f /dev/null -h ~/host_key -o 'ListenAddress {_cluster.Host.Address}' \
               -o 'AuthorizedKeysFile id_ed25519.pub' -o 'StrictModes no' -o 'PrintLastLog no'
             """));
-        await Eventually.True(() => server.HasExited || server.Error.Contains("Server listening", StringComparison.Ordinal));
-        Assert.False(server.HasExited, server.Error);
+        await server.StartedAsync("sshd", () => server.Error.Contains("Server listening", StringComparison.Ordinal));
         return server;
     }
 }

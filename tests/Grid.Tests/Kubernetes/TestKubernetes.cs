@@ -32,8 +32,7 @@ internal sealed class TestKubernetes : IAsyncDisposable
         var node = _node = new(Host.Place(_admin.Command(
             Needs.Program("unshare"), "--mount-proc", "--pid", "--uts", "--ipc", "--kill-child", Script("node.sh"), _state.Path, Host.Address,
             "/usr:/usr", $"{dotnet}:/dotnet", $"{Path.GetDirectoryName(TestGrid.Program)}:/program")));
-        await Eventually.True(() => node.HasExited || node.Output.Contains("The node is started", StringComparison.Ordinal));
-        Assert.False(node.HasExited, node.Error);
+        await node.StartedAsync("The node", () => node.Output.Contains("The node is started", StringComparison.Ordinal));
     }
 
     public ProcessStartInfo Command(string script) => Host.Place(_admin.Command(Needs.Program("bash"), "-eo", "pipefail", "-c", script));

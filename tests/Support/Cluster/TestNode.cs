@@ -19,8 +19,7 @@ public sealed class TestNode(string name, ProcessStartInfo command) : IAsyncDisp
     {
         await DisposeAsync();
         var process = _process = new ChildProcess(command);
-        await Eventually.True(() => process.HasExited || process.Error.Contains(" is ready", StringComparison.Ordinal));
-        Assert.False(process.HasExited, $"{name} did not start: {process.Error}");
+        await process.StartedAsync(name, () => process.Error.Contains(" is ready", StringComparison.Ordinal));
     }
 
     /// <summary><c>kill -9</c>.</summary>

@@ -64,8 +64,7 @@ public sealed class TestPostgres : IAsyncDisposable
     {
         var server = _server = new ChildProcess(Command(
             "postgres", "-D", "data", "-h", _host.Address, "-p", $"{Port}", "-k", "", "-F", "-N", "200", "-B", "16MB", "-c", $"hba_file={_folder.PathOf("hba.conf")}"));
-        await Eventually.True(() => server.HasExited || server.Error.Contains("ready to accept connections", StringComparison.Ordinal));
-        Assert.False(server.HasExited, $"PostgreSQL did not start: {server.Error}");
+        await server.StartedAsync("PostgreSQL", () => server.Error.Contains("ready to accept connections", StringComparison.Ordinal));
     }
 
     /// <summary>Stops the server as a crash would, with no word to its clients.</summary>

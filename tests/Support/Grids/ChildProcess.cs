@@ -73,6 +73,13 @@ public sealed class ChildProcess : IAsyncDisposable
         return new(_process.ExitCode, Copy(_output), Error);
     }
 
+    /// <summary>Waits until a server is ready, and fails with what it printed if it ends first.</summary>
+    public async Task StartedAsync(string name, Func<bool> isReady)
+    {
+        await Eventually.True(() => HasExited || isReady(), $"{name} has started");
+        Assert.False(HasExited, $"{name} did not start: {Error}");
+    }
+
     /// <summary>Sends a signal, named as in TERM.</summary>
     public Task SignalAsync(string signal) => RunAsync(new("/bin/sh", ["-c", "kill -s \"$0\" \"$1\"", signal, Id.ToString(CultureInfo.InvariantCulture)]));
 

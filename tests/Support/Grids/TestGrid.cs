@@ -32,8 +32,7 @@ public class TestGrid : IAsyncLifetime
     {
         await StopAsync();
         var server = Server = Start(["serve", .. ServeArguments]);
-        await Eventually.True(() => server.HasExited || Listens());
-        Assert.False(server.HasExited, $"The grid did not start: {server.Error}");
+        await server.StartedAsync("The grid", Listens);
     }
 
     /// <summary>How to start any program so that <c>expectgrid</c> is on its PATH and uses this grid, whatever the tests' own environment says.</summary>
